@@ -1,0 +1,7 @@
+"""SWAT output to tidy sub-basin depths. Knows no geometry and no economy."""
+
+from swat_io.errors import SwatError
+from swat_io.output_sub import read
+from swat_io.run import SwatRun
+
+__all__ = ["SwatError", "SwatRun", "read"]

@@ -1,0 +1,70 @@
+"""The simulation period according to SWAT2012's file.cio."""
+
+import re
+from dataclasses import dataclass
+from itertools import accumulate
+from pathlib import Path
+
+# SWAT reads these by line position; the text after "|" is only a comment.
+_NBYR, _IYR, _IDAF, _IDAL, _NYSKIP = 8, 9, 10, 11, 60
+
+#: Days of the year gone by after 0 to 12 months, by the length of the year.
+MONTH_ENDS = {
+    337 + february: list(accumulate([0, 31, february, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])) for february in (28, 29)
+}
+
+
+def days_in(year: int) -> int:
+    """The length of a year in SWAT's calendar, where every fourth year is a leap year, 2100 too."""
+    return 366 if year % 4 == 0 else 365
+
+
+@dataclass(frozen=True)
+class Period:
+    """The printed part of a run. Days count from 1 January."""
+
+    first_year: int
+    first_day: int
+    last_year: int
+    last_day: int
+    simulated_years: int
+
+    @property
+    def missing_days(self) -> tuple[int, int]:
+        """Days that the first year lacks at its start, and the last year at its end."""
+        return self.first_day - 1, max(0, days_in(self.last_year) - self.last_day)
+
+    @property
+    def year_count(self) -> float:
+        """The divisor of SWAT's closing averages, which ignores the last day of a one-year run."""
+        start, end = self.missing_days
+        lacking = start if self.simulated_years == 1 else start + end
+        return self.last_year - self.first_year + 1 - lacking / days_in(self.last_year)
+
+    def __str__(self) -> str:
+        return f"day {self.first_day} of {self.first_year} to day {self.last_day} of {self.last_year}"
+
+
+def read_period(path: Path) -> Period | None:
+    """The period that file.cio asks for; None where the file is absent, empty or of another layout."""
+    try:
+        lines = path.read_bytes().splitlines()
+    except OSError:
+        return None
+    found = [
+        re.match(rb"\s*(\d{1,4})(?!\w)", lines[number - 1]) if number <= len(lines) else None
+        for number in (_NBYR, _IYR, _IDAF, _IDAL, _NYSKIP)
+    ]
+    numbers = [int(match[1]) for match in found if match]
+    if len(numbers) < len(found) or numbers[0] == 0:
+        return None
+    years, start, first_day, last_day, skipped = numbers
+    skipped = min(skipped, years - 1)
+    last_year = start + years - 1
+    return Period(
+        first_year=start + skipped,
+        first_day=1 if skipped else max(first_day, 1),
+        last_year=last_year,
+        last_day=last_day or days_in(last_year),
+        simulated_years=years,
+    )
