@@ -1,0 +1,99 @@
+"""How much of each source zone (a sub-basin) lies in each target zone (a region)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from scipy import sparse
+
+from gis.errors import GisError
+from gis.projection import centre, equal_area_crs, near, project
+from gis.zones import Shapes, Zones
+
+Floats = NDArray[np.float64]
+
+#: Shares this close are equal: projection moves those of polygons with long straight edges by about as much.
+PRECISION = 1e-4
+# A piece this small beside its source is the rounding of a shared border.
+_SLIVER = 1e-9
+
+
+@dataclass(frozen=True)
+class Overlay:
+    """`shares` is (source, target): the share of the source's polygon that lies in the target.
+
+    `outside` is the share of each source in no target. It is measured on its own, not taken as the remainder, so
+    that shares + outside = 1 is a real check. `coverage` is the share of each target that the sources cover.
+    """
+
+    shares: sparse.csr_array
+    outside: Floats
+    coverage: Floats
+    source_km2: Floats
+
+
+def overlay(sources: Zones, targets: Zones) -> Overlay:
+    """Intersect two layers in an equal-area projection."""
+    plane = equal_area_crs(sources)
+    nearby = np.array(near(targets, sources), int)
+    source_shapes, target_shapes = project(sources, plane), project(targets.take(nearby.tolist()), plane)
+    source_area = shapely.area(source_shapes)
+
+    shapely.prepare(target_shapes)
+    target, source = shapely.STRtree(source_shapes).query(target_shapes, predicate="intersects")
+    area = source_area[source]
+    cut = ~shapely.contains(target_shapes[target], source_shapes[source])
+    area[cut] = shapely.area(shapely.intersection(target_shapes[target[cut]], source_shapes[source[cut]]))
+    real = area > _SLIVER * source_area[source]
+    target, source, area = target[real], source[real], area[real]
+    if not len(area):
+        places = [f"longitude {x:.2f}, latitude {y:.2f}" for x, y in (centre(sources), centre(targets))]
+        raise GisError(
+            f"{sources.source} and {targets.source} do not overlap: the first lies around {places[0]}, the second "
+            f"around {places[1]}. Check that these are the right layers, and each one's CRS."
+        )
+
+    coverage = np.zeros(len(targets.ids))
+    coverage[nearby] = np.minimum(np.bincount(target, area, len(nearby)) / shapely.area(target_shapes), 1.0)
+    outside = _outside(source_shapes, target_shapes[np.unique(target)]) / source_area
+    shares = area / source_area[source]
+    # Where targets overlap, the same ground was counted twice: scale back to the share that lies in any of them.
+    total = np.bincount(source, shares, len(source_area))[source]
+    shares *= np.minimum(1.0, (1 - outside[source]) / total)
+    matrix = sparse.csr_array((shares, (source, nearby[target])), shape=(len(sources.ids), len(targets.ids)))
+    return Overlay(matrix, outside, coverage, source_area / 1e6)
+
+
+def by_majority(areal: Overlay) -> tuple[Overlay, list[int]]:
+    """Give each source whole to the target that holds most of it, or to none where more lies outside them all.
+
+    A tie goes to the first target. Also gives the positions of the tied sources.
+    """
+    shares = areal.shares
+    rows, columns, tied = [], [], []
+    for source, outside in enumerate(areal.outside):
+        span = slice(shares.indptr[source], shares.indptr[source + 1])
+        best = max(shares.data[span].max(initial=0.0), outside)
+        winners = shares.indices[span][shares.data[span] > best - PRECISION]
+        if len(winners):
+            rows.append(source)
+            columns.append(winners.min())
+        if len(winners) + (outside > best - PRECISION) > 1:
+            tied.append(source)
+    matrix = sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape=shares.shape)
+    unassigned = np.ones(shares.shape[0])
+    unassigned[rows] = 0
+    return Overlay(matrix, unassigned, areal.coverage, areal.source_km2), tied
+
+
+def _outside(sources: Shapes, targets: Shapes) -> Floats:
+    """The area of each source that lies in no target."""
+    union = shapely.union_all(targets)
+    shapely.prepare(union)
+    area = np.zeros(len(sources))
+    apart = ~shapely.intersects(union, sources)
+    area[apart] = shapely.area(sources[apart])
+    cut = ~apart & ~shapely.contains(union, sources)
+    area[cut] = shapely.area(shapely.difference(sources[cut], union))
+    return area

@@ -1,0 +1,76 @@
+"""Moving zones to an equal-area plane, where areas can be compared."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+import pyproj
+import shapely
+from numpy.typing import NDArray
+
+from gis.errors import GisError
+from gis.zones import Shapes, Zones, repair
+
+# An edge is straight in its own CRS and curved in any other. Up to this length it bends by about ten metres.
+_LONGEST_EDGE_M = 25_000
+_EARTH_RADIUS_M = 6_371_000
+
+
+def centre(zones: Zones) -> tuple[float, float]:
+    """The longitude and latitude amid the zones, also across the antimeridian."""
+    points = shapely.get_coordinates(shapely.centroid(zones.shapes))
+    longitude, latitude = np.radians(_transform(points, zones, pyproj.CRS("EPSG:4326")).T)
+    return math.degrees(np.angle(np.exp(1j * longitude).sum())), math.degrees(latitude.mean())
+
+
+def equal_area_crs(zones: Zones) -> pyproj.CRS:
+    """Lambert's azimuthal equal-area projection, centred on the nearest whole degrees to the zones."""
+    longitude, latitude = centre(zones)
+    return pyproj.CRS(f"+proj=laea +lon_0={round(longitude)} +lat_0={round(latitude)} +datum=WGS84 +units=m")
+
+
+def project(zones: Zones, crs: pyproj.CRS) -> Shapes:
+    """The zones' shapes in another CRS, still valid."""
+    metres = zones.crs.axis_info[0].unit_conversion_factor * (_EARTH_RADIUS_M if zones.crs.is_geographic else 1)
+    longest = _LONGEST_EDGE_M / metres
+    shapes = zones.shapes.copy()
+    # Coordinates far outside the CRS would be cut into millions of edges: find them first.
+    _transform(shapely.get_coordinates(shapely.centroid(shapes)), zones, crs)
+    long = shapely.length(shapes) > 2 * longest
+    shapes[long] = shapely.segmentize(shapes[long], longest)
+    return repair(shapely.transform(shapes, lambda points: _transform(points, zones, crs)))[0]
+
+
+def area_km2(zones: Zones) -> NDArray[np.float64]:
+    return shapely.area(project(zones, equal_area_crs(zones))) / 1e6
+
+
+def near(zones: Zones, others: Zones) -> list[int]:
+    """Positions of the zones that may touch `others`. The rest of a world layer need not survive projection."""
+    transformer = _transformer(others.crs, zones.crs)
+    west, south, east, north = transformer.transform_bounds(*shapely.total_bounds(others.shapes))
+    if not np.isfinite([west, south, east, north]).all():
+        return list(range(len(zones.ids)))
+    east += 360 * (zones.crs.is_geographic and east < west)
+    margin = 0.1 * max(abs(east - west), abs(north - south))
+    turns = (-360, 0, 360) if zones.crs.is_geographic else (0,)
+    boxes = [shapely.box(west + turn - margin, south - margin, east + turn + margin, north + margin) for turn in turns]
+    return np.unique(shapely.STRtree(zones.shapes).query(boxes, predicate="intersects")[1]).tolist()
+
+
+@lru_cache(maxsize=32)
+def _transformer(origin: pyproj.CRS, target: pyproj.CRS) -> pyproj.Transformer:
+    """Kept, because finding the way between two datums takes longer than moving a small layer along it."""
+    return pyproj.Transformer.from_crs(origin, target, always_xy=True)
+
+
+def _transform(points: NDArray[np.float64], zones: Zones, crs: pyproj.CRS) -> NDArray[np.float64]:
+    advice = "Check that the layer's CRS is the one its coordinates are in."
+    try:
+        transformer = _transformer(zones.crs, crs)
+    except pyproj.exceptions.ProjError as error:
+        raise GisError(f"{zones.source}: {zones.crs.name} cannot be placed on the Earth. {advice}") from error
+    moved = np.column_stack(transformer.transform(points[:, 0], points[:, 1]))
+    if not np.isfinite(moved).all():
+        raise GisError(f"{zones.source}: some coordinates lie outside {zones.crs.name}. {advice}")
+    return moved

@@ -1,0 +1,61 @@
+import zipfile
+
+import pytest
+
+from gis.errors import GisError
+from gis.layers import read_layer, settle_crs
+from tests.support import boxes
+
+
+@pytest.fixture
+def layer():
+    return boxes("name", {"Città d'Arno": (0, 10), "Đắk Song": (10, 20)})
+
+
+@pytest.mark.parametrize("name", ["a.gpkg", "a b è.shp", "a.geojson", "a.fgb", "a.gml"])
+def test_formats(layer, tmp_path, name):
+    layer.to_file(tmp_path / name)
+    read = read_layer(tmp_path / name)
+    assert sorted(read["name"]) == list(layer["name"])
+    assert read.to_crs(3035).area.tolist() == pytest.approx([1e8, 1e8])
+
+
+@pytest.mark.parametrize(("encoding", "rows"), [("utf-8", 2), ("cp1252", 1)])
+@pytest.mark.parametrize("zipped", [False, True])
+def test_a_shapefile_without_cpg(layer, tmp_path, encoding, rows, zipped):
+    layer[:rows].to_file(tmp_path / "a.shp", encoding=encoding)
+    (tmp_path / "a.cpg").unlink()
+    parts = list(tmp_path.iterdir())
+    with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
+        for part in parts:
+            archive.write(part, part.name)
+    assert list(read_layer(tmp_path / ("a.zip" if zipped else "a.shp"))["name"]) == list(layer["name"][:rows])
+
+
+def test_one_of_several_layers_must_be_named(layer, tmp_path):
+    layer.to_file(tmp_path / "a.gpkg", layer="two")
+    layer[:1].to_file(tmp_path / "a.gpkg", layer="one")
+    with pytest.raises(GisError, match="several layers. Name one of: two, one"):
+        read_layer(tmp_path / "a.gpkg")
+    assert len(read_layer(tmp_path / "a.gpkg", "one")) == 1
+
+
+@pytest.mark.parametrize("part", ["shx", "shp"])
+def test_a_damaged_shapefile(layer, tmp_path, part):
+    layer.to_file(tmp_path / "a.shp")
+    (tmp_path / f"a.{part}").write_bytes(b"junk")
+    with pytest.raises(GisError, match="a.shp: the file cannot be read"):
+        read_layer(tmp_path / "a.shp")
+
+
+def test_a_missing_or_wrong_crs(layer):
+    bare = layer.set_crs(None, allow_override=True)
+    with pytest.raises(GisError, match="no coordinate reference system.*subbasin_crs"):
+        settle_crs(bare, "a", None, "subbasin_crs")
+    assert settle_crs(bare, "a", 3035, "crs") == (layer.crs, [])
+    with pytest.raises(GisError, match="no known CRS"):
+        settle_crs(bare, "a", "EPSG:0", "crs")
+    with pytest.raises(GisError, match="in degrees.*coordinates are not"):
+        settle_crs(bare.set_crs(4326), "a", None, "crs")
+    crs, notes = settle_crs(bare.set_crs(4326), "a", "EPSG:3035", "crs")
+    assert crs == layer.crs and "overrides" in notes[0]
