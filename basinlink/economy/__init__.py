@@ -1,0 +1,1 @@
+"""The multiregional input-output table and its Leontief solve."""

@@ -1,0 +1,1 @@
+"""Regional water volumes and supply: pure functions on arrays."""

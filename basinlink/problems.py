@@ -1,0 +1,60 @@
+"""Errors and warnings about a study's inputs."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """Bad input. `problems` holds one message for each: the file, the place, the cause and what to do."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+        #: Warnings gathered before the errors stopped the reading.
+        self.warnings: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        return "\n".join(self.problems)
+
+
+class StudyWarning(UserWarning):
+    """Something a reader of the results should know. The same texts are in `Results.warnings`."""
+
+
+class Problems:
+    """Gathers what is wrong with several inputs, so that the user learns it all at once."""
+
+    def __init__(self, *kinds: type[Exception]) -> None:
+        """`kinds` are other packages' errors that also mean bad input."""
+        self._kinds = kinds
+        self.errors: list[str] = []
+        self.warnings: list[str] = []
+
+    def warn(self, *messages: str) -> None:
+        self.warnings += messages
+
+    @contextmanager
+    def gather(self) -> Iterator[None]:
+        """Record bad input met in the block, and go on after it."""
+        try:
+            yield
+        except InputError as error:
+            self.errors += error.problems
+        except self._kinds as error:
+            self.errors.append(str(error))
+
+    def stop_on_errors(self, most: int | None = None) -> None:
+        if not self.errors:
+            return
+        errors = list(dict.fromkeys(self.errors))
+        if most is not None and len(errors) > most:
+            errors[most:] = [f"{len(errors) - most} more problems like these follow in the same table."]
+        error = InputError(*errors)
+        error.warnings = tuple(self.warnings)
+        raise error
+
+
+def listing(items: Iterable[object], most: int = 10) -> str:
+    """Items for a message, cut short where there are many."""
+    texts = [str(item) for item in items]
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")

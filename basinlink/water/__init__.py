@@ -1,0 +1,1 @@
+"""Water demand and scarcity: pure functions on arrays."""
