@@ -1,0 +1,26 @@
+"""Water scarcity by region, from SWAT output and a multiregional input-output table."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from basinlink.problems import InputError, StudyWarning
+
+if TYPE_CHECKING:
+    from basinlink.api import Study
+    from basinlink.output.results import Results
+
+__all__ = ["InputError", "Results", "Study", "StudyWarning", "__version__"]
+__version__ = "0.1.0"
+
+# Imported on first use, so that the command line starts without the GIS stack.
+_LAZY = {"Study": "basinlink.api", "Results": "basinlink.output.results"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'basinlink' has no attribute {name!r}")
+    return getattr(import_module(_LAZY[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

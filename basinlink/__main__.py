@@ -1,0 +1,5 @@
+"""`python -m basinlink`."""
+
+from basinlink.cli import app
+
+app(prog_name="basinlink")

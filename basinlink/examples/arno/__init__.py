@@ -1,0 +1,61 @@
+"""The upper Arno, after Sturla, Pacetti and Rocchi (2025), whose own SWAT model and table are not public."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from basinlink.examples.arno import economy, geography, swat, water
+from basinlink.examples.arno.published import REGIONS
+
+ABOUT = """\
+The upper Arno, after Sturla, Pacetti and Rocchi (2025).
+Published: each region's yearly water balance (their Table 1) and its water use in 2014 (Table 2).
+Fitted to those tables, as constants per region: farmland share, irrigable green demand, return flow and COD.
+Made up: every boundary, the sub-basins and their months, the input-output table, and the split of water by sector."""
+
+_STUDY = """\
+format = 1
+name = "Upper Arno (demo, partly made up)"
+
+[regions]
+path = "inputs/regions.geojson"
+id = "name"
+
+[hydrology]
+swat = "inputs/output.sub"
+subbasins = "inputs/subs1.shp"
+agricultural_share = "inputs/shares.csv"
+
+[economy]
+table = "inputs/mrio.csv"
+scale = 1e6  # the table is in millions of euros
+
+[water]
+coefficients = "inputs/water.csv"
+
+[parameters]  # the defaults
+ecological_flow = 0.2
+groundwater_band = 0.13
+concession_cap = 1.0
+irrigation_loss = 0.3
+irrigation_months = 5
+green_limit = "soil_moisture"
+"""
+
+
+def write(folder: Path) -> None:
+    inputs = folder / "inputs"
+    inputs.mkdir()
+    comment = "".join(f"# {line}\n" for line in ABOUT.splitlines())
+    (folder / "study.toml").write_text(f"{comment}\n{_STUDY}", encoding="utf-8")
+
+    regions, subbasins = geography.regions(), geography.subbasins()
+    regions.to_file(inputs / "regions.geojson", COORDINATE_PRECISION=7)
+    subbasins.to_file(inputs / "subs1.shp", DBF_DATE_LAST_UPDATE="2025-06-01")  # the same bytes every day
+    (inputs / "output.sub").write_text(swat.output_sub(subbasins, regions), encoding="ascii")
+
+    table = economy.table()
+    shares = pd.DataFrame({"region": list(REGIONS), "share": [region.farmland for region in REGIONS.values()]})
+    shares.to_csv(inputs / "shares.csv", index=False)
+    water.coefficients(table[economy.TOTAL]).to_csv(inputs / "water.csv", index=False, float_format="%.6g")
+    (inputs / "mrio.csv").write_text(economy.as_csv(table), encoding="utf-8")

@@ -1,0 +1,1 @@
+"""Results as tables, layers, files and a summary on the terminal."""

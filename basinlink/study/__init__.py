@@ -1,0 +1,1 @@
+"""The study file, and the reading and checking of every input."""

@@ -1,0 +1,49 @@
+"""Yearly sub-basin depths, from a SWAT run or from a DataFrame laid out as `basinlink swat` prints it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+import swat_io
+from basinlink.arrays import Floats
+from basinlink.hydrology.volumes import COMPONENTS
+from basinlink.problems import InputError, Problems
+from basinlink.study.spec import HydrologySpec, TableSpec
+from basinlink.study.tables.records import Column, read_records
+from basinlink.study.tables.series import yearly_arrays
+
+LATERAL = "lateral_flow"
+
+
+@dataclass(frozen=True)
+class Depths:
+    """`values` maps each variable at hand to a (year, sub-basin) array in mm."""
+
+    source: str
+    files: tuple[Path, ...]
+    subbasins: list[str]
+    area_km2: Floats
+    years: list[int]
+    values: dict[str, Floats]
+
+
+def read_depths(
+    spec: HydrologySpec, needed: list[str], problems: Problems, progress: Callable[[float], None] | None
+) -> Depths:
+    needed = needed + [LATERAL] * (spec.runoff == "surface+lateral")
+    if isinstance(spec.swat, Path):
+        run = swat_io.read(spec.swat, start_year=spec.start_year, years=spec.years, require=needed, progress=progress)
+        problems.warn(*run.warnings)
+        ids = [str(number) for number in run.subbasins]
+        return Depths(str(run.files[0]), run.files, ids, run.area_km2, run.years.tolist(), run.yearly)
+
+    columns = [Column("subbasin", "label"), Column("year", "year"), Column("area_km2")]
+    columns += [Column(name, optional=name not in needed, units=("mm",)) for name in (*COMPONENTS, LATERAL)]
+    records = read_records(TableSpec(path=spec.swat), "swat", columns, problems)
+    ids, years, values = yearly_arrays(records, "subbasin", spec.years, ["area_km2", *COMPONENTS, LATERAL])
+    area = values.pop("area_km2")
+    if (odd := np.flatnonzero((area != area[0]).any(axis=0) | (area[0] == 0))).size:
+        raise InputError(f"{records.source}: area_km2 of sub-basin {ids[odd[0]]} is zero or varies. Give it one area.")
+    return Depths(records.source, (), ids, area[0], years, values)

@@ -1,0 +1,107 @@
+"""A table that has been checked and factorised, ready for any final demand."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from basinlink.arrays import Flags, Floats
+from basinlink.economy.leontief import Leontief, balance_gap, base_output, is_productive
+from basinlink.economy.table import Table, name_of
+from basinlink.problems import InputError, Problems, listing
+from basinlink.study.labels import as_label, match, unmatched
+
+_BALANCE_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Economy:
+    """`scale` is the units of currency in one unit of the table; `output` is x₀ in the table's unit."""
+
+    table: Table
+    scale: float
+    output: Floats
+    model: Leontief
+    balance_gap: float
+
+    def names(self, industries: Flags) -> str:
+        return listing(name_of(self.table.industries[at]) for at in np.flatnonzero(industries))
+
+    def final_demand(self) -> pd.DataFrame:
+        return pd.DataFrame(
+            self.table.final_demand.copy(),
+            index=pd.MultiIndex.from_tuples(self.table.industries, names=["region", "sector"]),
+            columns=pd.MultiIndex.from_tuples(self.table.categories, names=["region", "category"]),
+        )
+
+    def output_for(self, final_demand: pd.DataFrame | pd.Series) -> Floats:
+        """Each industry's output in units of currency, with A held. The table's own negative outputs count as 0."""
+        output = self.model.solve(self._by_label(final_demand))
+        noise = 1e-12 * np.abs(output).max()
+        if (negative := (output < -noise) & (self.output > 0)).any():
+            raise InputError(
+                f"final demand: it needs a negative output of {self.names(negative)}, and so negative water. "
+                "Raise the final demand of those industries."
+            )
+        return np.where((self.output > 0) | (output > noise), output.clip(0), 0.0) * self.scale
+
+    def _by_label(self, final_demand: pd.DataFrame | pd.Series) -> Floats:
+        if not isinstance(final_demand, pd.DataFrame | pd.Series) or final_demand.index.nlevels != 2:
+            raise InputError(
+                "final demand: give a Series or a DataFrame indexed by (region, sector), as study.final_demand is."
+            )
+        parts = []
+        for level, known in enumerate((self.table.regions, self.table.sectors)):
+            labels = [as_label(label) for label in final_demand.index.get_level_values(level)]
+            spelling = match(labels, known)
+            if strays := [label for label in labels if label not in spelling]:
+                raise InputError(f"final demand: {unmatched(strays, known)} not found in {self.table.source}.")
+            parts.append([spelling[label] for label in labels])
+        position = {label: at for at, label in enumerate(zip(*parts, strict=True))}
+        if differing := set(position) ^ set(self.table.industries):
+            raise InputError(
+                f"final demand: its rows and the table's differ in {listing(map(name_of, sorted(differing)))}. "
+                "Start from study.final_demand, which has them all."
+            )
+        if len(position) < len(final_demand):
+            raise InputError("final demand: an industry has two rows. Keep one for each.")
+        try:
+            values = pd.DataFrame(final_demand).to_numpy(float, na_value=np.nan)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"final demand: it holds something other than numbers ({error}).") from error
+        total = values.sum(axis=1)[[position[label] for label in self.table.industries]]
+        if (gaps := ~np.isfinite(total)).any():
+            raise InputError(f"final demand: a value is missing for {self.names(gaps)}. Put 0 where there is none.")
+        return total
+
+
+def make_economy(table: Table, scale: float, problems: Problems) -> Economy:
+    """Factorise the table, refusing one that has no meaningful solution and warning of one that is odd."""
+    output = base_output(table.flows, table.final_demand)
+    if not (output > 0).any():
+        raise InputError(f"{table.source}: no industry has a positive output. Check the table's values.")
+    model = Leontief(table.flows, output)
+    gap = np.inf if model.singular else balance_gap(model, table.flows, table.final_demand, output)
+    economy = Economy(table, scale, output, model, gap)
+
+    if not gap < _BALANCE_TOLERANCE or not is_productive(model, table.flows, output):
+        suspects = model.input_share >= min(1 - 1e-9, model.input_share.max())
+        kind = "unproductive" if gap < _BALANCE_TOLERANCE else "singular"
+        raise InputError(
+            f"{table.source}: the table is {kind}: some industries use up all that they make, or more, so no output "
+            f"can meet final demand. Check the flows and the final demand of {economy.names(suspects)}."
+        )
+    sales = table.flows.clip(0).sum(axis=1) + table.final_demand.clip(0).sum(axis=1)
+    oddities = {
+        "a negative output, which counts as no output and takes no water": output < 0,
+        "purchases but no output, so their suppliers' output is solved without those purchases": (output <= 0)
+        & table.flows.any(axis=0),
+        "negative final demand that cancels over 90% of sales, which leaves a small output to take water": (output > 0)
+        & (output < 0.1 * sales),
+        "inputs worth more than the output": model.input_share > 1 + 1e-9,
+        "negative flows among the sales": (table.flows < 0).any(axis=1),
+    }
+    for oddity, industries in oddities.items():
+        if industries.any():
+            problems.warn(f"{table.source}: these industries have {oddity}: {economy.names(industries)}.")
+    return economy

@@ -1,0 +1,138 @@
+"""What a study says region by region: farmland, the long rainfall record, transfers and parameters."""
+
+import math
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from basinlink.arrays import Flags, Floats
+from basinlink.hydrology.volumes import bias_factor, depth
+from basinlink.model import Parameters
+from basinlink.problems import InputError, Problems, listing
+from basinlink.study.balance import Balance
+from basinlink.study.labels import match, unmatched
+from basinlink.study.layers import Regions
+from basinlink.study.spec import HydrologySpec, ParametersSpec, ParameterValues, TableSpec
+from basinlink.study.tables.records import MM3, Column, Records, read_records
+
+_REGION = Column("region", "label")
+_COLUMNS = {
+    "agricultural_share": (_REGION, Column("share", most=1)),
+    "long_term_precipitation": (_REGION, Column("year", "year"), Column("precipitation", units=("mm",))),
+    "transfers": (_REGION, Column("year", "year", optional=True), Column("volume", least=-math.inf, units=MM3)),
+}
+TABLES = tuple(_COLUMNS)
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The regions and years that get indicators."""
+
+    regions: Regions
+    scored: Flags
+    years: list[int]
+
+    @property
+    def ids(self) -> list[str]:
+        return [region for region, keep in zip(self.regions.zones.ids, self.scored, strict=True) if keep]
+
+
+def read_regional_table(spec: HydrologySpec, key: str, regions: Regions | None, problems: Problems) -> Records | None:
+    """The table that `key` names, if any, with its regions spelt as in the layer."""
+    table = getattr(spec, key)
+    if not isinstance(table, TableSpec):
+        return None
+    records = read_records(table, key, _COLUMNS[key], problems, may_be_empty=key == "transfers")
+    if regions:
+        records.relabel("region", regions.zones.ids, regions.zones.source)
+    return records
+
+
+def agricultural_shares(spec: HydrologySpec, records: Records | None, scope: Scope) -> Floats:
+    if records is None:
+        return np.full(len(scope.ids), spec.agricultural_share, float)
+    rows = records.by("region")
+    if missing := [region for region in scope.ids if (region,) not in rows]:
+        raise InputError(f"{records.source}: no share for region {listing(missing)}. Add a row for each.")
+    return np.array([rows[region,]["share"] for region in scope.ids])
+
+
+def transfers(records: Records | None, scope: Scope, problems: Problems) -> Floats:
+    """Mm³ by (year, region). A row with a year replaces the region's row without one."""
+    volumes = np.zeros((len(scope.years), len(scope.ids)))
+    if records is None:
+        return volumes
+    rows = records.by("region", "year")
+    listed = {region for region, _ in rows}
+    for at, region in enumerate(scope.ids):
+        found = [rows.get((region, year)) or rows.get((region, "")) for year in scope.years]
+        volumes[:, at] = [row["volume"] if row else 0.0 for row in found]
+        if region in listed and (gaps := [year for year, row in zip(scope.years, found, strict=True) if not row]):
+            problems.warn(f"{records.source}: region {region} has no transfer for {listing(gaps)}, which counts as 0.")
+    return volumes
+
+
+def bias_factors(records: Records | None, balance: Balance, scope: Scope, problems: Problems) -> Floats:
+    """τ by region. Both means come from the record where it covers the study years; else the second is the model's."""
+    factors = np.ones(len(scope.ids))
+    consequence = f"so the {len(scope.years)} study years stand for the long term (bias factor 1)"
+    if records is None:
+        problems.warn(f"No long_term_precipitation is given, {consequence}.")
+        return factors
+    series: dict[str, dict[int, float]] = {}
+    for (region, year), row in records.by("region", "year").items():
+        series.setdefault(region, {})[year] = row["precipitation"]
+    modelled = depth(balance.volumes.precipitation.mean(axis=0), balance.area_km2)[scope.scored]
+    uncovered = []
+    for at, region in enumerate(scope.ids):
+        if not (record := series.get(region)):
+            continue
+        if record.keys() >= set(scope.years):
+            study_mean = np.mean([record[year] for year in scope.years])
+        else:
+            study_mean = modelled[at]
+            uncovered.append(region)
+        if not study_mean > 0:
+            raise InputError(f"{records.source}: region {region} has no precipitation in the study years. Check them.")
+        factors[at] = bias_factor(np.mean(list(record.values())), study_mean)
+    if absent := [region for region in scope.ids if region not in series]:
+        problems.warn(f"{records.source}: no record for region {listing(absent)}, {consequence}.")
+    if uncovered:
+        problems.warn(
+            f"{records.source}: the record of region {listing(uncovered)} lacks some study years, so its mean is set "
+            "against the model's precipitation, and any gap between gauge and model enters the bias factor."
+        )
+    if odd := [
+        f"{region} ({factor:.3g})" for region, factor in zip(scope.ids, factors, strict=True) if not 0.5 < factor < 2
+    ]:
+        problems.warn(
+            f"{records.source}: the bias factor is far from 1 for {listing(odd)}. Check that it holds mm a year."
+        )
+    return factors
+
+
+def parameters_by_region(spec: ParametersSpec, source: str, regions: Regions) -> dict[str, ParameterValues]:
+    """Every mapped region's parameters. A region is named by its id, or by a label that is its alone."""
+    ids = regions.zones.ids
+    region_of = {
+        name: region for name, region in zip(regions.names, ids, strict=True) if regions.names.count(name) == 1
+    }
+    region_of |= match(spec.regions, ids)
+    if strays := [key for key in spec.regions if key not in region_of]:
+        raise InputError(
+            f"{source}: parameters.regions names {unmatched(strays, [*ids, *regions.names])}, not found in "
+            f"{regions.zones.source}, which has {listing(ids)}. Use the regions' ids."
+        )
+    own = {region_of[key]: spec.of_region(key) for key in spec.regions}
+    if len(own) < len(spec.regions):
+        raise InputError(f"{source}: parameters.regions names one region twice, by id and by label. Keep one.")
+    return dict.fromkeys(ids, spec.of_region(None)) | own
+
+
+def as_arrays(values: list[ParameterValues], shares: Floats) -> Parameters:
+    dumps = [value.model_dump() for value in values]
+    arrays = {"agricultural_share": shares}
+    for name in (field.name for field in fields(Parameters) if field.name not in arrays):
+        column = [dump[name] for dump in dumps]
+        arrays[name] = np.array([[v["groundwater"], v["surface"]] if isinstance(v, dict) else v for v in column])
+    return Parameters(**arrays)  # type: ignore[arg-type]

@@ -1,0 +1,162 @@
+"""What a study may say: every key, with its range and default. A DataFrame may stand wherever a path does."""
+
+import os
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+import pandas as pd
+from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationInfo, model_validator
+
+from basinlink.study.labels import as_label
+from basinlink.water.dilution import DRY_COD, STANDARD_COD
+
+FORMAT = 1
+
+
+def _located(value: object, info: ValidationInfo) -> Path | pd.DataFrame:
+    """A path, taken from the study file's folder. Windows' backslashes work everywhere."""
+    if isinstance(value, pd.DataFrame):
+        return value
+    if not isinstance(value, str | os.PathLike) or not str(value).strip():
+        raise ValueError("should be the path of a file")
+    folder = Path(info.context["folder"] if info.context else "")
+    path = folder / os.path.expanduser(value)  # noqa: PTH111 (Path.expanduser raises for "~name")
+    return path if os.path.exists(path) else Path(str(path).replace("\\", "/"))  # noqa: PTH110
+
+
+def _column(value: object) -> str:
+    if not isinstance(value, str | int):
+        raise ValueError("should be a name")
+    return as_label(value)
+
+
+Source = Annotated[Any, PlainValidator(_located)]
+Name = Annotated[str, PlainValidator(_column)]
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+Share = Annotated[Number, Field(ge=0, le=1)]
+Year = Annotated[int, Field(ge=1, le=9999)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class TableSpec(Section):
+    """A table: its path alone, or its path with whatever the file does not tell."""
+
+    path: Source
+    sheet: Name | None = None
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _path_alone(cls, value: object) -> object:
+        return value if isinstance(value, dict) else {"path": value}
+
+
+class RegionsSpec(Section):
+    path: Source
+    id: Name
+    label: Name | None = None
+    layer: Name | None = None
+    crs: str | int | None = None
+
+
+class HydrologySpec(Section):
+    swat: Source = None
+    start_year: Year | None = None
+    subbasins: Source = None
+    subbasin_id: Name | None = None
+    subbasin_layer: Name | None = None
+    subbasin_crs: str | int | None = None
+    table: TableSpec | None = None
+    years: tuple[Year, Year] | None = None
+    agricultural_share: Share | TableSpec
+    long_term_precipitation: TableSpec | None = None
+    transfers: TableSpec | None = None
+    overlay: Literal["area", "majority"] = "area"
+    partial: Literal["extrapolate", "as-is"] = "extrapolate"
+    min_coverage: Share = 0.1
+    runoff: Literal["surface", "surface+lateral"] = "surface"
+    recharge: Literal["percolation"] = "percolation"
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        given = [self.swat is not None, self.subbasins is not None, self.table is not None]
+        if given not in ([True, True, False], [False, False, True]):
+            raise ValueError("needs either both swat and subbasins, or a table of regional volumes in their place")
+        if self.table is not None and self.runoff != "surface":
+            raise ValueError(
+                "has no lateral flow to add to a table: put it in the runoff column, and drop the runoff key"
+            )
+        if self.years and self.years[0] > self.years[1]:
+            raise ValueError("should give years as [first, last]")
+        return self
+
+
+class EconomySpec(Section):
+    table: TableSpec
+    scale: Annotated[Number, Field(gt=0)]
+
+
+class WaterSpec(Section):
+    coefficients: TableSpec
+
+
+class ReactionRate(Section):
+    """k₁. At 1 or below, the dilution formula's denominator reaches zero."""
+
+    groundwater: Annotated[Number, Field(gt=1)] = 2.80
+    surface: Annotated[Number, Field(gt=1)] = 3.64
+
+
+class PurificationRate(Section):
+    """k₂, the share of a discharge's COD that reaches the water."""
+
+    groundwater: Share = 0.82
+    surface: Share = 1.00
+
+
+class ParameterValues(Section):
+    ecological_flow: Share = 0.2
+    groundwater_band: Share = 0.13
+    concession_cap: Annotated[Number, Field(ge=0)] = 1.0
+    irrigation_loss: Annotated[Number, Field(ge=0, lt=1)] = 0.3
+    irrigation_months: Annotated[Number, Field(gt=0, le=12)] = 5.0
+    green_limit: Literal["soil_moisture", "green_supply", "precipitation"] = "soil_moisture"
+    fixed_standard: bool = False
+    reaction_rate: ReactionRate = ReactionRate()
+    purification_rate: PurificationRate = PurificationRate()
+
+
+class ParametersSpec(ParameterValues):
+    regions: dict[Name, ParameterValues] = {}
+
+    def of_region(self, key: str | None) -> ParameterValues:
+        """The general values, with whatever `regions[key]` sets in their place."""
+        values = self.model_dump(exclude={"regions"})
+        if key is not None:
+            for name, value in self.regions[key].model_dump(exclude_unset=True).items():
+                values[name] = values[name] | value if isinstance(value, dict) else value
+        return ParameterValues(**values)
+
+    @model_validator(mode="after")
+    def _dilution_is_possible(self) -> Self:
+        least = DRY_COD / STANDARD_COD
+        for key in (None, *self.regions):
+            values = self.of_region(key)
+            if values.fixed_standard and min(values.reaction_rate.groundwater, values.reaction_rate.surface) <= least:
+                where = "" if key is None else f" (region {key!r})"
+                raise ValueError(f"needs each reaction_rate above {least} where fixed_standard is true{where}")
+        return self
+
+
+class StudySpec(Section):
+    format: Literal[1]
+    name: Name = "Study"
+    regions: RegionsSpec
+    hydrology: HydrologySpec
+    economy: EconomySpec
+    water: WaterSpec
+    parameters: ParametersSpec = ParametersSpec()
