@@ -117,8 +117,7 @@ class Study:
     def _adopt(self, inputs: Inputs) -> None:
         self._inputs = inputs
         self.final_demand = inputs.economy.final_demand()
-        for message in inputs.warnings:
-            warnings.warn(message, StudyWarning, stacklevel=3)
+        _warn(inputs.warnings, stacklevel=4)
 
     @property
     def name(self) -> str:
@@ -143,7 +142,9 @@ class Study:
         means = long_term(inputs.volumes, inputs.bias_factor, inputs.transfers)
         outcome = evaluate(inputs.volumes, means, inputs.transfers, use, inputs.parameters)
         is_base = demand.equals(inputs.economy.final_demand())
-        return Results(inputs, outcome, None if is_base else hash_frame(pd.DataFrame(demand)))
+        results = Results(inputs, outcome, None if is_base else hash_frame(pd.DataFrame(demand)))
+        _warn(results.warnings[len(inputs.warnings) :], stacklevel=3)
+        return results
 
     def __repr__(self) -> str:
         scope = self._inputs.scope
@@ -151,3 +152,8 @@ class Study:
             f"<Study {self.name!r}: {len(scope.ids)} of {len(scope.scored)} regions scored, "
             f"{scope.years[0]} to {scope.years[-1]}, {len(self.warnings)} warnings>"
         )
+
+
+def _warn(messages: tuple[str, ...], stacklevel: int) -> None:
+    for message in messages:
+        warnings.warn(message, StudyWarning, stacklevel=stacklevel)

@@ -74,7 +74,7 @@ def repair(shapes: Shapes) -> tuple[Shapes, NDArray[np.intp]]:
 
 
 def overlaps(zones: Zones) -> list[tuple[str, str, float]]:
-    """For each zone that others overlap: its id, that of its main intruder, and the share of it overlapped.
+    """For each pair that overlaps: the smaller zone's id, the other's, and their common share of the smaller.
 
     Largest share first. Measured in the layer's own coordinates, where a shared border is exactly shared.
     """
@@ -83,11 +83,7 @@ def overlaps(zones: Zones) -> list[tuple[str, str, float]]:
     left, right = shapely.STRtree(shapes).query(shapes[suspects], predicate="intersects")
     pairs = np.unique(np.sort(np.column_stack([suspects[left], right]), axis=1), axis=0)
     pairs = pairs[pairs[:, 0] != pairs[:, 1]]
-    common = shapely.area(shapely.intersection(shapes[pairs[:, 0]], shapes[pairs[:, 1]]))
-
-    zone, other, common = pairs.T.ravel(), pairs[:, ::-1].T.ravel(), np.tile(common, 2)
-    share = np.bincount(zone, common, len(shapes)) / shapely.area(shapes)
-    intruder = np.zeros(len(shapes), int)
-    for pair in np.argsort(common):
-        intruder[zone[pair]] = other[pair]
-    return [(zones.ids[i], zones.ids[intruder[i]], min(share[i], 1.0)) for i in np.argsort(-share) if share[i] > 1e-6]
+    area = shapely.area(shapes)[pairs]
+    share = shapely.area(shapely.intersection(shapes[pairs[:, 0]], shapes[pairs[:, 1]])) / area.min(axis=1)
+    pairs = np.take_along_axis(pairs, area.argsort(axis=1), axis=1)
+    return [(zones.ids[pairs[i, 0]], zones.ids[pairs[i, 1]], share[i]) for i in np.argsort(-share) if share[i] > 1e-6]

@@ -10,7 +10,7 @@ from pydantic import BaseModel, ValidationError
 
 from basinlink.problems import InputError, Problems
 from basinlink.study.labels import nearest
-from basinlink.study.spec import FORMAT, StudySpec
+from basinlink.study.spec import FORMAT, StudySpec, TableSpec
 from basinlink.study.text import decode, read_bytes
 
 _WHY_REQUIRED = {
@@ -41,17 +41,7 @@ def check_spec(data: Mapping[str, Any], source: str, folder: Path) -> StudySpec:
     try:
         return StudySpec.model_validate(data, context={"folder": folder})
     except ValidationError as error:
-        faults = [fault for fault in error.errors() if not _is_other_branch(fault)]
-        raise InputError(*(f"{source}: {_explain(fault)}" for fault in faults)) from None
-
-
-def _is_other_branch(fault: Mapping[str, Any]) -> bool:
-    """agricultural_share is a number or a table, and fails as both: keep the complaint about the one it was."""
-    location = fault["loc"]
-    if location[:2] != ("hydrology", "agricultural_share") or len(location) < 3:
-        return False
-    is_number = isinstance(fault["input"], int | float) and location[3:] in ((), ("path",))
-    return is_number == ("TableSpec" in location[2])
+        raise InputError(*(f"{source}: {_explain(fault)}" for fault in error.errors())) from None
 
 
 def _explain(fault: Mapping[str, Any]) -> str:
@@ -59,6 +49,8 @@ def _explain(fault: Mapping[str, Any]) -> str:
     place = ".".join(keys)
     if place == "hydrology.years":
         return f"{place} should be two years, [first, last], such as [2014, 2020]."
+    if place == "hydrology.agricultural_share.classes":
+        return f"{place}: land-cover rasters cannot be read. {_WHY_REQUIRED['agricultural_share']}"
     if fault["type"] == "extra_forbidden":
         close = nearest(keys[-1], known)
         if close:
@@ -85,7 +77,9 @@ def _walk(location: tuple[str | int, ...]) -> tuple[list[str], list[str]]:
         if is_mapping:
             keys.append(part)
             is_mapping = False
-        elif model is not None and not part.startswith(("function-", "constrained-")) and part != model.__name__:
+        elif part == "<table>":
+            model = TableSpec
+        elif model is not None and part != "<number>":
             keys.append(part)
             known = list(model.model_fields)
             annotation = model.model_fields[part].annotation if part in known else None

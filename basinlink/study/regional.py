@@ -43,6 +43,8 @@ def read_regional_table(spec: HydrologySpec, key: str, regions: Regions | None, 
     if not isinstance(table, TableSpec):
         return None
     records = read_records(table, key, _COLUMNS[key], problems, may_be_empty=key == "transfers")
+    if not records.rows:
+        problems.warn(f"{records.source}: the table has no rows, so there are no transfers.")
     if regions:
         records.relabel("region", regions.zones.ids, regions.zones.source)
     return records

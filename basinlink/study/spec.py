@@ -1,11 +1,22 @@
 """What a study may say: every key, with its range and default. A DataFrame may stand wherever a path does."""
 
+import numbers
 import os
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import pandas as pd
-from pydantic import BaseModel, ConfigDict, Field, PlainValidator, ValidationInfo, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    PlainValidator,
+    Tag,
+    ValidationInfo,
+    model_validator,
+)
 
 from basinlink.study.labels import as_label
 from basinlink.water.dilution import DRY_COD, STANDARD_COD
@@ -18,10 +29,17 @@ def _located(value: object, info: ValidationInfo) -> Path | pd.DataFrame:
     if isinstance(value, pd.DataFrame):
         return value
     if not isinstance(value, str | os.PathLike) or not str(value).strip():
-        raise ValueError("should be the path of a file")
+        raise ValueError("should be the path of a file (or, in Python, a DataFrame)")
     folder = Path(info.context["folder"] if info.context else "")
     path = folder / os.path.expanduser(value)  # noqa: PTH111 (Path.expanduser raises for "~name")
     return path if os.path.exists(path) else Path(str(path).replace("\\", "/"))  # noqa: PTH110
+
+
+def _not_text(value: object) -> object:
+    """NumPy's numbers are welcome; true and "1.000" are not."""
+    if isinstance(value, bool | str):
+        raise ValueError("should be a number, without quotation marks")
+    return value
 
 
 def _column(value: object) -> str:
@@ -32,7 +50,7 @@ def _column(value: object) -> str:
 
 Source = Annotated[Any, PlainValidator(_located)]
 Name = Annotated[str, PlainValidator(_column)]
-Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_not_text)]
 Share = Annotated[Number, Field(ge=0, le=1)]
 Year = Annotated[int, Field(ge=1, le=9999)]
 
@@ -55,6 +73,12 @@ class TableSpec(Section):
         return value if isinstance(value, dict) else {"path": value}
 
 
+ShareOrTable = Annotated[
+    Annotated[Share, Tag("<number>")] | Annotated[TableSpec, Tag("<table>")],
+    Discriminator(lambda value: "<number>" if isinstance(value, numbers.Real) else "<table>"),
+]
+
+
 class RegionsSpec(Section):
     path: Source
     id: Name
@@ -72,7 +96,7 @@ class HydrologySpec(Section):
     subbasin_crs: str | int | None = None
     table: TableSpec | None = None
     years: tuple[Year, Year] | None = None
-    agricultural_share: Share | TableSpec
+    agricultural_share: ShareOrTable
     long_term_precipitation: TableSpec | None = None
     transfers: TableSpec | None = None
     overlay: Literal["area", "majority"] = "area"

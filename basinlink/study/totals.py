@@ -1,4 +1,7 @@
-"""Printed totals in an input-output table: recognised and checked, never added in."""
+"""Printed totals in an input-output table: recognised and checked, never added in.
+
+A total is known by its name and confirmed by its sum, or, under a name that does not say so, known by its sum alone.
+"""
 
 import re
 from collections.abc import Iterator
@@ -13,14 +16,15 @@ from basinlink.study.labels import as_label
 
 TOLERANCE = 0.01
 
-_TOTAL_WORD = r"(?:sub)?(?:total[ei]?|totals|totaal|tot|sum|summe|somma|insgesamt|gesamt|tổng)"
-_TOTAL = re.compile(rf"\b{_TOTAL_WORD}\b|^(?:gross |industry )?(?:outputs?|out|production)(?: at basic prices)?$")
+# Words that a sector or a place may carry, such as "Production" or "Somma", are not enough to name a total.
+_TOTAL_WORD = r"(?:sub)?(?:total[eis]?|totaal|insgesamt)"
+_TOTAL = re.compile(rf"\b{_TOTAL_WORD}\b|\bintermediate (?:uses?|demand|consumption|inputs|sales)$")
 _OUTPUT = re.compile(
-    rf"(?:(?:{_TOTAL_WORD}|grand|gross|row|column|all|industry|outputs?|out|production|uses?|sales|supply|demand"
-    r"|inputs?|outlays?|at basic prices) ?)+"
+    rf"(?:(?:{_TOTAL_WORD}|tot|sum|grand|gross|row|column|all|industry|outputs?|out|production|uses?|sales|supply"
+    r"|inputs?|outlays?|at basic prices) ?)+|total demand"
 )
 _SUBTOTAL = re.compile(r"intermedi|\bfinal[ei]?\b|value added")
-_CATEGORY = re.compile(r"househ|export|govern|invest|capital|consum|stock|invent|touris|final|demand")
+_CATEGORY = re.compile(r"househ|export|govern|invest|capital|consum|stock|invent|touris")
 
 
 @dataclass(frozen=True)
@@ -40,61 +44,82 @@ def is_total(label: Label) -> bool:
 
 
 def _is_output(label: Label) -> bool:
-    """ "Total" and "Total output" are; "Total exports" is not."""
+    """True of "Total" and "Gross output"; not of "Total exports"."""
     return bool(_OUTPUT.fullmatch(_words(label[1] or label[0])))
 
 
+def unnamed_totals(source: str, labels: list[Label], values: Floats, rows: Flags, problems: Problems) -> set[Label]:
+    """Columns that equal the sum of all the others in most of `rows`, though their names do not say so."""
+    candidates = np.array([not is_total(label) for label in labels])
+    half = np.nansum(values, axis=1, where=candidates)[rows] / 2
+    found = set()
+    for at in np.flatnonzero(candidates):
+        matches = (np.abs(values[rows, at] - half) <= TOLERANCE / 2 * np.abs(half))[half != 0]
+        name = _words(labels[at][1])
+        is_demand = _CATEGORY.search(name) or _SUBTOTAL.search(name) or "demand" in name
+        if len(set(half[half != 0][matches])) > 1 and matches.mean() > 0.6 and not is_demand:
+            found.add(labels[at])
+            if not _is_output(labels[at]):
+                problems.warn(
+                    f"{source}: {name_of(labels[at])!r} equals the sum of the others, so it was read as the total."
+                )
+    return found
+
+
 def sort_extras(
-    source: str, labels: list[Label], values: Floats, is_industry: Flags, problems: Problems, *, strict: bool
+    source: str, labels: list[Label], values: Floats, is_industry: Flags, unnamed: set[Label], problems: Problems | None
 ) -> Extras:
     """Tell entries from totals among the columns of `values`, (industry, column); for rows, pass the transpose.
 
-    A column is a subtotal if it is named like one and sums its neighbours. `strict` is for final demand, where a
-    wrong call changes the results: doubt is then an error or a warning.
+    Pass `problems` for final demand, where a wrong call changes the results: doubt is then an error or a warning.
     """
-    named = np.array([is_total(label) for label in labels])
-    entries = [int(at) for at in np.flatnonzero(~is_industry & ~named)]
+    totals = [
+        at
+        for at, label in enumerate(labels)
+        if not is_industry[at] and (is_total(label) or _is_output(label) or label in unnamed)
+    ]
+    entries = [at for at in range(len(labels)) if not is_industry[at] and at not in totals]
+    if problems:
+        entries = _drop_unnamed_subtotals(source, labels, values, is_industry, entries, problems)
     outputs = []
-    for at in list(entries):
-        counted = [*np.flatnonzero(is_industry), *(other for other in entries if other != at)]
-        if len(entries) > 1 and not _CATEGORY.search(_words(labels[at][1])) and _is_hidden_total(values, at, counted):
-            problems.warn(
-                f"{source}: {name_of(labels[at])!r} equals the sum of the others, so it was read as the total."
-            )
-            entries.remove(at)
-            outputs.append(at)
-
-    for at in map(int, np.flatnonzero(named)):
-        counted = sorted([*np.flatnonzero(is_industry), *entries])
-        printed = values[:, at]
-        if np.isnan(printed).all() or any(
-            _agree(printed, sums) for sums in _sums(labels, values, at, counted, is_industry)
-        ):
+    for at in totals:
+        printed, name = values[:, at], name_of(labels[at])
+        sums = _sums(labels, values, at, sorted([*np.flatnonzero(is_industry), *entries]), is_industry)
+        if _is_output(labels[at]) or labels[at] in unnamed:
+            if all(differs(printed, candidate).any() for candidate in sums):
+                outputs.append(at)
+        elif any(_roughly_equal(printed, candidate) for candidate in sums):
             continue
-        name = name_of(labels[at])
-        words = _words(name)
-        if _is_output(labels[at]):
-            outputs.append(at)
-        elif not entries and "intermedi" not in words:
+        elif not entries and "intermedi" not in _words(name):
             entries.append(at)  # "Total final demand", with no parts beside it
-        elif not strict:
-            continue
-        elif _SUBTOTAL.search(words):
+        elif problems and _SUBTOTAL.search(_words(name)):
             problems.warn(f"{source}: column {name!r} is not the sum of the columns it follows, and was ignored.")
-        else:
+        elif problems:
             raise InputError(
                 f"{source}: column {name!r} is named like a total, but is not the sum of the columns beside it. "
-                'If it is final demand, drop the word "total" from its name; if it is a total, correct or remove it.'
+                'If it is no total, drop the word "total" from its name; if it is one, correct or remove it.'
             )
     return Extras(entries, outputs)
 
 
-def _is_hidden_total(values: Floats, at: int, counted: list[int]) -> bool:
-    printed = values[:, at]
-    if np.isnan(printed).any() or np.count_nonzero(printed) < 2:
-        return False
-    near = np.isclose(printed, np.nansum(values[:, counted], axis=1), rtol=TOLERANCE / 2, atol=0)[printed != 0]
-    return bool(near.mean() > 0.75)
+def _drop_unnamed_subtotals(
+    source: str, labels: list[Label], values: Floats, is_industry: Flags, entries: list[int], problems: Problems
+) -> list[int]:
+    """Exports may equal all other final demand by chance or by assumption, so the sum alone settles nothing."""
+    kept = list(entries)
+    for at in entries:
+        others = [other for other in kept if other != at]
+        groups = [np.flatnonzero(is_industry).tolist()] * bool(others) + [others] * (len(others) > 1)
+        name = _words(labels[at][1])
+        if not any(_roughly_equal(values[:, at], np.nansum(values[:, group], axis=1)) for group in groups):
+            continue
+        fact = f"{source}: column {name_of(labels[at])!r} equals the sum of the flows or of the other final demand"
+        if _SUBTOTAL.search(name):
+            kept.remove(at)
+            problems.warn(f"{fact}, so it was read as a subtotal.")
+        elif not _CATEGORY.search(name):
+            problems.warn(f'{fact}, but counts as final demand. If it is a subtotal, put "total" in its name.')
+    return kept
 
 
 def _sums(labels: list[Label], values: Floats, at: int, counted: list[int], is_industry: Flags) -> Iterator[Floats]:
@@ -109,8 +134,9 @@ def _sums(labels: list[Label], values: Floats, at: int, counted: list[int], is_i
         yield np.nansum(values[:, [other for other in counted if labels[other][part] == labels[at][part]]], axis=1)
 
 
-def _agree(printed: Floats, sums: Floats) -> bool:
-    return not differs(printed, sums).any()
+def _roughly_equal(printed: Floats, sums: Floats) -> bool:
+    """Equal to 1% overall, which allows for small cells that were rounded."""
+    return bool(np.nansum(np.abs(printed - sums)) < TOLERANCE * np.abs(sums).sum())
 
 
 def differs(printed: Floats, sums: Floats) -> Flags:

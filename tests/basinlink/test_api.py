@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -14,6 +15,11 @@ def test_files_and_frames_give_the_same_results(study_file):
 def test_warnings_reach_a_notebook():
     with pytest.warns(StudyWarning, match="No long_term_precipitation"):
         study()
+
+
+def test_numpy_numbers_are_numbers():
+    numbers = {"scale": np.int64(10**6), "agricultural_share": np.float32(0.5), "years": np.array([2001, 2002])}
+    pd.testing.assert_frame_equal(study(**numbers).run().indicators, study().run().indicators)
 
 
 def test_an_edited_final_demand_never_gives_stale_results():

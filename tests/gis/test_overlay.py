@@ -107,11 +107,19 @@ def test_layers_apart_say_where_each_lies():
         overlay(degrees(shapely.box(10, 43, 11, 44)), degrees(shapely.box(43, 10, 44, 11)))
 
 
-def test_overlaps_are_measured_by_zone():
+def test_overlaps_are_measured_by_pair():
     assert overlaps(strips(a=(0, 10), b=(10, 20, 0, 5), c=(10, 20, 5, 10))) == []
-    assert overlaps(strips(a=(0, 20), b=(19, 24))) == [("b", "a", pytest.approx(0.2)), ("a", "b", pytest.approx(0.05))]
-    assert overlaps(strips(a=(0, 20), b=(5, 6, 5, 6)))[0] == ("b", "a", pytest.approx(1))
-    assert [share for *_, share in overlaps(strips(a=(0, 20), b=(0, 20)))] == pytest.approx([1, 1])
+    assert overlaps(strips(a=(0, 20), b=(19, 24))) == [("b", "a", pytest.approx(0.2))]
+    assert overlaps(strips(a=(0, 20), b=(5, 6, 5, 6))) == [("b", "a", pytest.approx(1))]
+    assert overlaps(strips(a=(0, 20), b=(0, 20))) == [("a", "b", pytest.approx(1))]
+
+
+@needs_shared
+def test_real_simplified_borders_overlap_by_under_one_percent():
+    frame = read_layer(SHARED / "data/gis/tuscany-lls/sll2021_tuscany.geojson")
+    assert overlaps(zones(frame, frame.columns[0]))[0][2] == pytest.approx(
+        0.00886, abs=1e-4
+    )  # by brute force in EPSG:3035
 
 
 @needs_shared

@@ -14,16 +14,6 @@ from tests.support import boxes, depths, edit, snapshot, study
 FILES = ["demand.csv", "hydrology.csv", "indicators.csv", "results.gpkg", "run.json"]
 INDICATORS = ["wei", "wei_plus", "ewei", "ewei_star", "gwsi"]
 INDICATORS += ["ewei_groundwater", "ewei_surface", "wei_plus_groundwater", "wei_plus_surface"]
-    "wei",
-    "wei_plus",
-    "ewei",
-    "ewei_star",
-    "gwsi",
-    "ewei_groundwater",
-    "ewei_surface",
-    "wei_plus_groundwater",
-    "wei_plus_surface",
-]
 
 
 def test_the_files_read_back_exactly(tmp_path):
@@ -32,8 +22,10 @@ def test_the_files_read_back_exactly(tmp_path):
     results.write(tmp_path)
     assert sorted(path.name for path in tmp_path.iterdir()) == FILES
     for name in ("hydrology", "indicators", "demand"):
-        read = pd.read_csv(tmp_path / f"{name}.csv", float_precision="round_trip")
-        pd.testing.assert_frame_equal(read, getattr(results, name), check_exact=True, check_dtype=False)
+        table = getattr(results, name)
+        exactly = dict.fromkeys(table.select_dtypes(float), lambda text: float(text or "nan"))
+        read = pd.read_csv(tmp_path / f"{name}.csv", converters=exactly)
+        pd.testing.assert_frame_equal(read, table, check_exact=True, check_dtype=False)
 
     features = gpd.read_file(tmp_path / "results.gpkg", layer="indicators")
     pd.testing.assert_frame_equal(

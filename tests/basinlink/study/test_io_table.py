@@ -42,6 +42,11 @@ def with_column(region, name, values, text=MRIO):
         .replace("North,mills", ",mills")
         .replace("South,mills", ",mills"),
         "".join(f",{line},\n" for line in MRIO.splitlines()),
+        MRIO.replace("North,North,South,South,North,Abroad", "NORTH,NORTH,SOUTH,SOUTH,NORTH,ABROAD"),
+        MRIO.replace("mills", "Production").replace("South", "Somma"),
+        with_column("All", "Output", OUTPUT) + "All,Output,100,200,50,100,170,110,730\n",
+        with_column("", "Intermediate demand", [60, 60, 25, 25]),
+        MRIO.replace("South,farms", "North,imports,65,114.5,35,65.5,9,0\nSouth,farms"),
         mrio().rename_axis(index=["region", "sector"]).to_csv(),
     ],
 )
@@ -52,9 +57,24 @@ def test_totals_inputs_and_titles_are_never_added_in(read, text):
     assert problems.warnings == []
 
 
-def test_a_total_under_any_name_is_found_by_its_sum(read):
-    economy, problems = read(with_column("Toscana", "Produzione", OUTPUT))
+@pytest.mark.parametrize("row", ["", "Toscana,Produzione,100,200,50,100,170,110,730\n"])
+def test_a_total_under_any_name_is_found_by_its_sum(read, row):
+    economy, problems = read(with_column("Toscana", "Produzione", OUTPUT) + row)
     assert economy.output.tolist() == OUTPUT and warned(problems, "Produzione", "read as the total")
+
+
+@pytest.mark.parametrize(
+    ("name", "total", "warning"),
+    [("Final demand", 450, "read as a subtotal"), ("Altro", 730, "counts as final demand"), ("tourism", 730, None)],
+)
+def test_a_column_that_equals_the_other_final_demand(read, name, total, warning):
+    economy, problems = read(with_column("All", name, [40, 140, 25, 75]))
+    assert economy.output.sum() == total
+    assert warned(problems, name, warning) if warning else problems.warnings == []
+
+
+def test_a_row_that_sells_but_has_no_column_is_reported(read):
+    assert warned(read(MRIO + "North,mines,65,114.5,35,65.5,5,5\n")[1], "North / mines", "primary input")
 
 
 @pytest.mark.parametrize(

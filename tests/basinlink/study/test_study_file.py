@@ -18,10 +18,11 @@ def parameter(line):
         ("scale = 1e6", "", "economy.scale is missing. Give the currency units"),
         ("scale = 1e6", "scale = 0", "economy.scale = 0 should be greater than 0"),
         ("scale = 1e6", "scale = inf", "economy.scale = inf should be a finite number"),
-        ("scale = 1e6", "scale = true", "economy.scale = True should be a valid number"),
+        ("scale = 1e6", "scale = true", "economy.scale = True should be a number"),
         ("scale = 1e6", "scale = 1,5", "not valid TOML.*line 14"),
         ("[economy]", "[econmy]", "econmy is an unknown key. Did you mean economy"),
         ("scale = 1e6", "scale = 1e6\nmin_coverage = 0.2", r"It belongs under \[hydrology\]"),
+        ("= 0.5", '= { path = "a.tif", classes = [211] }', "land-cover rasters cannot be read"),
         ("= 0.5", "= 55", "hydrology.agricultural_share = 55 should be less than or equal to 1.$"),
         (
             "= 0.5",
