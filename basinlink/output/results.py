@@ -9,14 +9,13 @@ from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
 
 import basinlink
 from basinlink.model import Outcome
 from basinlink.output import tables
+from basinlink.output.findings import findings
 from basinlink.output.folder import MANIFEST, Writer, write_folder
-from basinlink.problems import listing
 from basinlink.study.inputs import Inputs
 from gis.export import write_geopackage
 
@@ -43,7 +42,7 @@ class Results:
         self.summary = gpd.GeoDataFrame(
             tables.summary_table(inputs, outcome), geometry=zones.shapes.copy(), crs=zones.crs
         )
-        self.warnings: tuple[str, ...] = inputs.warnings + _findings(inputs, outcome)
+        self.warnings: tuple[str, ...] = inputs.warnings + findings(inputs, outcome)
         self._record: dict[str, Any] = inputs.record | {"final_demand_sha256": final_demand_hash}
         self._inputs = inputs.files
 
@@ -88,19 +87,3 @@ class Results:
             f"<Results of {self._record['name']!r}: {len(self.summary)} regions, {years[0]} to {years[-1]}, "
             f"{len(self.warnings)} warnings>"
         )
-
-
-def _findings(inputs: Inputs, outcome: Outcome) -> tuple[str, ...]:
-    """Warnings about the results themselves, where an empty or a low value could mislead."""
-    scope = inputs.scope
-    cases = {
-        f"Demand meets no supply, so {name} is empty and its class is no_supply": np.isinf(values)
-        for name, values in outcome.indicators.items()
-    }
-    unmet = outcome.totals["green_unmet"] > 0
-    cases["A green water deficit stays unmet (green_unmet), since the region has no blue irrigation"] = unmet
-    return tuple(
-        f"{text}: {listing(f'{scope.ids[region]} in {scope.years[year]}' for region, year in np.argwhere(where.T))}."
-        for text, where in cases.items()
-        if where.any()
-    )

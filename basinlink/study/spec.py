@@ -121,7 +121,7 @@ class HydrologySpec(Section):
 
 class EconomySpec(Section):
     table: TableSpec
-    scale: Annotated[Number, Field(gt=0)]
+    scale: Annotated[Number, Field(gt=0, le=1e15)]
 
 
 class WaterSpec(Section):

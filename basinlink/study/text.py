@@ -29,11 +29,16 @@ def read_bytes(path: Path) -> bytes:
 def decode(data: bytes, path: Path, encoding: str | None, problems: Problems) -> str:
     """Decode by the byte-order mark, the declared encoding, or as UTF-8; failing that, as Windows-1252, saying so."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding or _unmarked_utf16(data))
+    not_text = InputError(f"{path}: this is not a text file. Save it as UTF-8 text (a table may also be xlsx).")
+    if not encoding and b"\x00" in data:
+        raise not_text
     try:
         text = data.decode(encoding or "utf-8")
-    except (UnicodeError, LookupError) as error:
+    except LookupError as error:
+        raise InputError(f'{path}: encoding = {encoding!r} is unknown. Give a name such as "cp1250".') from error
+    except UnicodeError as error:
         if encoding:
-            raise InputError(f"{path}: the file is not valid {encoding} text ({error}). Save it as UTF-8.") from error
+            raise InputError(f"{path}: the file is not valid {encoding} text. Save it as UTF-8.") from error
         text = data.decode("cp1252", errors="replace")
         found = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
         sample = found[0] if found else ""
@@ -42,13 +47,13 @@ def decode(data: bytes, path: Path, encoding: str | None, problems: Problems) ->
             "If that looks wrong, save it as UTF-8."
         )
     if "\x00" in text:
-        raise InputError(f"{path}: this is not a text file. Save it as UTF-8 text (a table may also be xlsx).")
+        raise not_text
     return text.lstrip("\ufeff").rstrip("\x1a")
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
     head = data[:400]
     for name, high in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
-        if high.count(0) > 0.6 * len(high):
+        if high.count(0) > 0.6 * len(high) and b"\x00" * 3 not in head:
             return name
     return None

@@ -92,6 +92,8 @@ def sort_extras(
             continue
         elif not entries and "intermedi" not in _words(name):
             entries.append(at)  # "Total final demand", with no parts beside it
+        elif _stands_for_all_regions(labels, at) and (not problems or _CATEGORY.search(_words(name))):
+            entries.append(at)
         elif problems and _SUBTOTAL.search(_words(name)):
             problems.warn(f"{source}: column {name!r} is not the sum of the columns it follows, and was ignored.")
         elif problems:
@@ -100,6 +102,12 @@ def sort_extras(
                 'If it is no total, drop the word "total" from its name; if it is one, correct or remove it.'
             )
     return Extras(entries, outputs)
+
+
+def _stands_for_all_regions(labels: list[Label], at: int) -> bool:
+    """True of "Total / imports" where no region has its own imports: there, "Total" is only the region's label."""
+    name = labels[at][1]
+    return not _TOTAL.search(_words(name)) and [label[1] for label in labels].count(name) == 1
 
 
 def _drop_unnamed_subtotals(

@@ -112,3 +112,8 @@ def test_parameters_may_name_a_region_by_its_label():
 
 def test_a_region_that_no_coefficient_reaches_is_named():
     assert warned(study(coefficients=frame(WATER)[-1:]), "No water coefficient applies to region South")
+
+
+@pytest.mark.parametrize(("scale", "odd"), [(1, True), (1e6, False), (1e9, True)])
+def test_a_scale_that_is_far_off_is_reported(scale, odd):
+    assert warned(study(scale=scale).run(), "Check economy.scale") == odd

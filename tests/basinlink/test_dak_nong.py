@@ -16,7 +16,7 @@ def test_the_indicators(tmp_path):
     assert command("run", STUDY / "study.toml", "--out", tmp_path).exit_code == 0
     ours = by_region(pd.read_csv(tmp_path / "indicators.csv"))
     expected = by_region(pd.read_csv(STUDY / "expected_indicators.csv"))
-    pd.testing.assert_frame_equal(ours.loc[expected.index, expected.columns], expected, rtol=2e-5, atol=0)
+    pd.testing.assert_frame_equal(ours.loc[expected.index, expected.columns], expected, rtol=1e-5, atol=0)
     others = ours.drop(expected.index)
     assert others.index.unique("region").tolist() == [661, 664, 666, 667] and len(others) == 32
     assert (others.filter(like="_class") == "no_data").all(axis=None) and others["ewei"].isna().all()

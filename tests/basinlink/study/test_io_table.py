@@ -5,7 +5,7 @@ from basinlink.problems import InputError, Problems
 from basinlink.study.economy import make_economy
 from basinlink.study.io_table import read_io_table
 from basinlink.study.spec import TableSpec
-from tests.support import MRIO, WATER, by_region, frame, mrio, study, warned
+from tests.support import MRIO, SHARED, WATER, by_region, frame, mrio, needs_shared, study, warned
 
 OUTPUT = [100, 200, 50, 100]
 
@@ -47,6 +47,7 @@ def with_column(region, name, values, text=MRIO):
         with_column("All", "Output", OUTPUT) + "All,Output,100,200,50,100,170,110,730\n",
         with_column("", "Intermediate demand", [60, 60, 25, 25]),
         MRIO.replace("South,farms", "North,imports,65,114.5,35,65.5,9,0\nSouth,farms"),
+        MRIO.replace("Abroad", "Total") + "Total,ValueA,30,50,20,40\nTotal,IMP,35,64.5,15,25.5\n",
         mrio().rename_axis(index=["region", "sector"]).to_csv(),
     ],
 )
@@ -165,3 +166,10 @@ def test_regions_may_have_different_sectors():
     results = study(table=table).run()
     assert set(results.demand.query("region == 'South'")["sector"]) == {"farms"}
     assert by_region(results.indicators).loc["South", 2001]["withdrawals"] == pytest.approx(0.04 * 40)
+
+
+@needs_shared
+def test_a_published_table_in_this_layout_balances(read):
+    economy, problems = read((SHARED / "data/economy/argentina-provinces/MRIO_Argentina_INDEC_2016.csv").read_text())
+    assert (len(economy.table.regions), len(economy.table.sectors), len(economy.table.categories)) == (24, 16, 48)
+    assert not warned(problems, "does not balance")

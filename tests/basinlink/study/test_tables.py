@@ -114,6 +114,7 @@ def test_numbers(tmp_path, cells, decimal, volumes):
         ("region,volume,year\nNorth,1,01\n", "'01' is not a year"),
         ('region,volume\n"North,1\nSouth,2\n', "line 2: a quotation mark is never closed"),
         ("", "the table is empty"),
+        ("SQLite format 3" + "\0" * 400, "this is not a text file"),
         ("PK\x03\x04junk", "not a readable xlsx"),
     ],
 )
