@@ -1,0 +1,96 @@
+"""The manual's examples run, and its figures are today's."""
+
+import re
+import shutil
+import tomllib
+
+import pandas as pd
+import pytest
+
+from basinlink import Study
+from basinlink.examples.arno import published
+from basinlink.study import spec
+from tests.support import ROOT, VOLUMES, by_region, frame, study
+
+
+def page(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+def blocks(name, language):
+    return re.findall(rf"```{language}\n(.*?)```", page(name), re.DOTALL)
+
+
+def table_rows(name, heading):
+    text = page(name).split(heading)[1].split("\n\n")[0]
+    return [[cell.strip() for cell in line.strip("|").split("|")] for line in text.splitlines()[2:]]
+
+
+@pytest.fixture
+def ours(demo):
+    tables = [by_region(pd.read_csv(demo[0] / name)) for name in ("hydrology.csv", "indicators.csv")]
+    return pd.concat(tables, axis=1)
+
+
+def test_the_readme_shows_what_the_demo_prints(demo):
+    printed = [line.split() for line in demo[1].stdout.splitlines()]
+    shown = [line.split() for line in blocks("README.md", "text")[0].splitlines()]
+    assert [line for line in printed if line in shown] == shown
+
+
+def test_the_python_examples(demo, tmp_path, monkeypatch):
+    shutil.copytree(demo[0], tmp_path / "demo")
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    exec("\n".join(blocks("docs/python.md", "python")), names)
+    assert (tmp_path / "out/indicators.csv").read_bytes() == (demo[0] / "indicators.csv").read_bytes()
+    base = names["results"].indicators["withdrawals"]
+    pd.testing.assert_series_equal(names["study"].run().indicators["withdrawals"], base)
+    assert (names["more_wine"].indicators["withdrawals"] > base).all()
+    assert set(names["july"]["year"]) == {2016, 2017}
+
+
+def test_the_example_study_file(demo, tmp_path):
+    shutil.copytree(demo[0] / "inputs", tmp_path / "inputs")
+    (tmp_path / "study.toml").write_text(blocks("docs/study-file.md", "toml")[0], encoding="utf-8")
+    cortona = Study.from_file(tmp_path).run().hydrology.query("region == 'Cortona'")
+    assert cortona["feasible_surface"].max() == pytest.approx(0.64 * cortona["runoff"].mean())
+
+
+def test_the_example_tables(tmp_path):
+    for name, text in zip(("mrio.csv", "water.csv"), blocks("docs/tables.md", "csv"), strict=True):
+        (tmp_path / name).write_text(text)
+    subject = study(table=tmp_path / "mrio.csv", coefficients=tmp_path / "water.csv", hydrology=frame(VOLUMES))
+    assert subject.run().indicators.query("year == 2001")["withdrawals"].tolist() == pytest.approx([6, 2])
+    assert all(spec.TableSpec(**table) for table in tomllib.loads(blocks("docs/tables.md", "toml")[0]).values())
+
+
+def test_every_key_is_in_the_manual():
+    sections = (spec.RegionsSpec, spec.HydrologySpec, spec.EconomySpec, spec.WaterSpec, spec.ParameterValues)
+    text = page("docs/study-file.md")
+    assert [key for section in sections for key in section.model_fields if f"{key}`" not in text] == []
+
+
+def test_the_largest_gaps(ours):
+    theirs = pd.concat([published.table(1), published.table(2)], axis=1)
+    rows = table_rows("docs/validation.md", "| quantity |")
+    assert len(rows) == 5
+    for names, shown in rows:
+        columns = names.split(", ")
+        assert (ours[columns] - theirs[columns]).abs().max(axis=None) == pytest.approx(float(shown), abs=0.001)
+
+
+def test_extended_demand_beside_the_papers(ours):
+    theirs = published.table(2)["extended_demand"]
+    assert table_rows("docs/validation.md", "| region | 2014 |") == [
+        [name, *(f"{a:.1f} ({b:.1f})" for a, b in zip(ours["extended_demand"][name], theirs[name], strict=True))]
+        for name in published.REGIONS
+    ]
+
+
+def test_threshold_counts_beside_the_papers(ours):
+    rows = table_rows("docs/validation.md", "| region | indicator |")
+    assert len(rows) == 12
+    for region, names, threshold, shown, paper, why in rows:
+        assert (ours.loc[region, names.split(", ")] > float(threshold)).any(axis=1).sum() == int(shown)
+        assert bool(why) == (shown != paper)
