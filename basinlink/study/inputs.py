@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from basinlink.arrays import Flags, Floats, Integers
+from basinlink.arrays import Floats, Integers
 from basinlink.hydrology.volumes import COMPONENTS, Volumes
 from basinlink.model import Parameters
 from basinlink.problems import InputError, Problems, listing
@@ -18,7 +18,7 @@ from basinlink.study.depths import read_depths
 from basinlink.study.economy import Economy, make_economy
 from basinlink.study.io_table import read_io_table
 from basinlink.study.labels import match, unmatched
-from basinlink.study.layers import Regions, read_regions, read_subbasins
+from basinlink.study.layers import read_regions, read_subbasins
 from basinlink.study.regional import Scope
 from basinlink.study.scoring import check_balance, choose_scored, extrapolates
 from basinlink.study.spec import StudySpec
@@ -87,7 +87,7 @@ def load(spec: StudySpec, study_file: Path | None, problems: Problems, progress:
     table = attempt(read_io_table, spec.economy.table, problems)
     economy = attempt(make_economy, table, spec.economy.scale, problems)
     coefficients = attempt(lay_out, attempt(read_coefficients, spec.water.coefficients, problems), table)
-    in_table = attempt(_find_in_table, regions, scored, economy)
+    in_table = attempt(_find_in_table, scope, economy)
     shares = transfers = bias = None
     if scope and balance:
         if tables["agricultural_share"] or isinstance(hydrology.agricultural_share, float | int):
@@ -110,13 +110,13 @@ def load(spec: StudySpec, study_file: Path | None, problems: Problems, progress:
     origins = ({"study": [study_file]} if study_file else {}) | provenance.origins(spec)
     if depths and depths.files:
         origins["hydrology.swat"] = list(depths.files)
-    own = {
-        region: values[region].model_dump() for region in values if values[region] != spec.parameters.of_region(None)
-    }
+    general = spec.parameters.of_region(None)
+    own = {region: value.model_dump() for region, value in values.items() if value != general}
+    to_whole_region = 1 / balance.coverage[scope.scored] if extrapolates(hydrology) else np.ones(len(scope.ids))
     return Inputs(
         scope=scope,
         balance=balance,
-        volumes=balance.volumes.select(scope.scored, 1 / balance.coverage[scope.scored] ** extrapolates(hydrology)),
+        volumes=balance.volumes.select(scope.scored, to_whole_region),
         bias_factor=bias,
         transfers=transfers,
         parameters=regional.as_arrays([values[region] for region in scope.ids], shares),
@@ -126,7 +126,7 @@ def load(spec: StudySpec, study_file: Path | None, problems: Problems, progress:
         record={
             "name": spec.name,
             "years": scope.years,
-            "parameters": spec.parameters.of_region(None).model_dump() | {"regions": own},
+            "parameters": general.model_dump() | {"regions": own},
             "settings": provenance.settings(spec, folder),
             "inputs": provenance.fingerprints(origins, folder),
             "checks": balance.checks | {"table_balance_gap": economy.balance_gap},
@@ -142,18 +142,17 @@ def _needed_components(spec: StudySpec) -> list[str]:
     return [name for name in COMPONENTS if name != "soil_moisture" or limits != {"precipitation"}]
 
 
-def _find_in_table(regions: Regions, scored: Flags, economy: Economy) -> list[str]:
+def _find_in_table(scope: Scope, economy: Economy) -> list[str]:
     """The table's spelling of each scored region."""
-    known = economy.table.regions
-    spelling = match(regions.zones.ids, known)
-    wanted = [region for region, keep in zip(regions.zones.ids, scored, strict=True) if keep]
-    if missing := [region for region in wanted if region not in spelling]:
+    known, zones = economy.table.regions, scope.regions.zones
+    spelling = match(zones.ids, known)
+    if missing := [region for region in scope.ids if region not in spelling]:
         spare = [region for region in known if region not in spelling.values()]
         raise InputError(
-            f"{economy.table.source}: no rows for region {unmatched(missing, spare)} of {regions.zones.source}. "
+            f"{economy.table.source}: no rows for region {unmatched(missing, spare)} of {zones.source}. "
             f"The table's regions are {listing(known, 20)}. Use the same ids in both, or drop it from the layer."
         )
-    return [spelling[region] for region in wanted]
+    return [spelling[region] for region in scope.ids]
 
 
 def _warn_of_idle_water(

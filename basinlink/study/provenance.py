@@ -11,11 +11,13 @@ import pandas as pd
 from basinlink.study.spec import StudySpec, TableSpec
 from gis.layers import layer_files
 
+_SECTIONS = ("regions", "hydrology", "economy", "water")
+
 
 def origins(spec: StudySpec) -> dict[str, Any]:
     """Each input by its key: a list of files, or a DataFrame. SWAT's files are known only once they are read."""
     found: dict[str, Any] = {}
-    for section in ("regions", "hydrology", "economy", "water"):
+    for section in _SECTIONS:
         for key, value in getattr(spec, section):
             origin = value.path if isinstance(value, TableSpec) else value
             if isinstance(origin, pd.DataFrame):
@@ -65,7 +67,7 @@ def settings(spec: StudySpec, folder: Path) -> dict[str, Any]:
             return "DataFrame"
         return _relative(value, folder) if isinstance(value, Path) else value
 
-    return {section: plain(dict(getattr(spec, section))) for section in ("regions", "hydrology", "economy", "water")}
+    return {section: plain(dict(getattr(spec, section))) for section in _SECTIONS}
 
 
 def _relative(path: Path, folder: Path) -> str:

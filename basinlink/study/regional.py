@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
 
@@ -32,7 +33,7 @@ class Scope:
     scored: Flags
     years: list[int]
 
-    @property
+    @cached_property
     def ids(self) -> list[str]:
         return [region for region, keep in zip(self.regions.zones.ids, self.scored, strict=True) if keep]
 

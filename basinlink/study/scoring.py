@@ -22,7 +22,8 @@ def extrapolates(spec: HydrologySpec) -> bool:
 def choose_scored(balance: Balance, regions: Regions, spec: HydrologySpec, problems: Problems) -> Flags:
     """Those with water and at least `min_coverage`. Warns of the others, and of those covered only in part."""
     coverage = balance.coverage
-    scored = (balance.area_km2 > 0) & (coverage >= spec.min_coverage * (1 - PRECISION))
+    enough = coverage >= spec.min_coverage * (1 - PRECISION)
+    scored = (balance.area_km2 > 0) & enough
     if not scored.any():
         best = regions.describe(int(coverage.argmax()))
         raise InputError(
@@ -30,7 +31,7 @@ def choose_scored(balance: Balance, regions: Regions, spec: HydrologySpec, probl
             f"has {coverage.max():.1%} of its area in the basin. Use smaller regions, lower min_coverage "
             f'({spec.min_coverage:g}), or use overlay = "area".'
         )
-    thin = (coverage > 0) & (coverage < spec.min_coverage * (1 - PRECISION))
+    thin = (coverage > 0) & ~enough
     where = "have no rows in the hydrology table" if spec.table else "lie outside the basin"
     treatment = (
         "their supply is extrapolated from that part to the whole region"

@@ -1,10 +1,9 @@
 """A grid of numbers with two label columns and two header rows, as an input-output table is laid out."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice, pairwise
-from typing import Any
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from basinlink.economy.table import Label, name_of
 from basinlink.problems import InputError
 from basinlink.study.labels import as_label
 from basinlink.study.tables.numbers import NumberReader
-from basinlink.study.tables.sheet import Row, Sheet, is_blank
+from basinlink.study.tables.sheet import Row, Sheet, cell_at, is_blank
 
 _LAYOUT = (
     "The table needs two header rows (region, then sector or final-demand category) above the numbers, and two "
@@ -39,7 +38,7 @@ class Matrix:
         position = self.positions[column]
         cause = "the cell is empty. Put 0 where there is no flow"
         try:
-            self.reader.one(cells[position] if position < len(cells) else None)
+            self.reader.one(cell_at(cells, position))
         except ValueError as error:
             cause = str(error)
         return (
@@ -51,7 +50,7 @@ class Matrix:
 def read_matrix(sheet: Sheet) -> Matrix:
     """Titles above and notes below are skipped. A region written once for a block of rows or columns, as merged
     cells leave it, holds for the whole block."""
-    top = list(islice(sheet.rows(), 30))
+    top = sheet.top()
     left = min((next(i for i, cell in enumerate(cells) if not is_blank(cell)) for _, cells in top), default=0)
     if sheet.row_word == "row" and top and top[0][0] == 0:
         left = 0  # a DataFrame has no margin
@@ -64,16 +63,20 @@ def read_matrix(sheet: Sheet) -> Matrix:
 
     def body() -> Iterator[Row]:
         rows = islice(sheet.rows(), wide[start + 1] + 1, None)
-        return (row for row in rows if not all(map(is_blank, row[1][first:])) or not is_blank(_cell(row[1], left + 1)))
+        return (
+            row for row in rows if not all(map(is_blank, row[1][first:])) or not is_blank(cell_at(row[1], left + 1))
+        )
 
     width = max(len(regions), len(names))
-    positions = [at for at in range(first, width) if not (is_blank(_cell(regions, at)) and is_blank(_cell(names, at)))]
+    positions = [
+        at for at in range(first, width) if not (is_blank(cell_at(regions, at)) and is_blank(cell_at(names, at)))
+    ]
     unlabelled = sorted(set(range(first, width)) - set(positions))
     reader = NumberReader(sheet, ((line, cell) for line, cells in body() for cell in cells[first:]))
     rows, lines, values = [], [], []
     for line, cells in body():
-        label = as_label(_cell(cells, left)), as_label(_cell(cells, left + 1))
-        if not all(is_blank(_cell(cells, at)) for at in (*unlabelled, *range(width, len(cells)))):
+        label = as_label(cell_at(cells, left)), as_label(cell_at(cells, left + 1))
+        if not all(is_blank(cell_at(cells, at)) for at in (*unlabelled, *range(width, len(cells)))):
             raise InputError(
                 f"{sheet.place(line)}: a value stands in a column with no header. Label every column, and put "
                 "quotation marks around any value that holds the separator, such as a decimal comma."
@@ -90,7 +93,7 @@ def read_matrix(sheet: Sheet) -> Matrix:
         raise InputError(f"{sheet.source}: the table has a header but no rows. {_LAYOUT}.")
     grid = np.array(values)
     grid = grid[:, np.array(positions) - first] if unlabelled else grid
-    columns = [(as_label(_cell(regions, at)), as_label(_cell(names, at))) for at in positions]
+    columns = [(as_label(cell_at(regions, at)), as_label(cell_at(names, at))) for at in positions]
     return Matrix(sheet, reader, _fill_regions(rows), _fill_regions(columns), grid, lines, positions)
 
 
@@ -98,13 +101,9 @@ def _header_start(top: list[Row], wide: list[int], left: int) -> int | None:
     """Which of the wide rows is the first header row: the one above the row that names the first row's sector."""
     for start in range(len(wide) - 2):
         names = {as_label(cell) for cell in top[wide[start + 1]][1][left + 2 :]}
-        if as_label(_cell(top[wide[start + 2]][1], left + 1)) in names - {""}:
+        if as_label(cell_at(top[wide[start + 2]][1], left + 1)) in names - {""}:
             return start
     return 0 if len(wide) >= 2 else None
-
-
-def _cell(cells: Sequence[Any], position: int) -> Any:
-    return cells[position] if position < len(cells) else None
 
 
 def _fill_regions(labels: list[Label]) -> list[Label]:

@@ -4,16 +4,15 @@ import math
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from itertools import islice, pairwise
+from itertools import pairwise
 from typing import Any, Literal
 
 from basinlink.problems import InputError, Problems, listing
 from basinlink.study.labels import as_keyword, as_label, match, nearest, suggest, unmatched
 from basinlink.study.spec import TableSpec
 from basinlink.study.tables.numbers import NumberReader
-from basinlink.study.tables.sheet import Row, Sheet, is_blank, open_sheet
+from basinlink.study.tables.sheet import Row, Sheet, cell_at, is_blank, open_sheet
 
-_TITLE_ROWS = 30
 _WITH_UNIT = re.compile(r"(.*?)\s*[(\[](.*)[)\]]")
 
 
@@ -47,8 +46,9 @@ class Records:
 
     def relabel(self, column: str, known: Collection[str], where: str) -> None:
         """Spell a column's labels as `known` does. One that is not there is an error; empty ones stay empty."""
-        labels = [row[column] for row in self.rows if row[column]]
-        counterpart = {label: other for label in set(labels) for other in match([label], known).values()}
+        counterpart = {label: label for label in known}
+        for label in {row[column] for row in self.rows if row[column]} - counterpart.keys():
+            counterpart |= match([label], known)  # one at a time, since a table may spell one id in two ways
         if strays := [row for row in self.rows if row[column] and row[column] not in counterpart]:
             raise InputError(
                 f"{strays[0]['place']}: {column} {unmatched((row[column] for row in strays), known)} not found in "
@@ -102,7 +102,7 @@ def _split_header(cell: object) -> tuple[str, str]:
 
 def _find_header(sheet: Sheet, columns: Sequence[Column], problems: Problems) -> tuple[Row, dict[str, int]]:
     wanted = {column.name: column for column in columns}
-    top = list(islice(sheet.rows(), _TITLE_ROWS))
+    top = sheet.top()
     if not top:
         raise InputError(f"{sheet.source}: the table is empty. It needs the columns {listing(wanted)}.")
     header = max(top, key=lambda row: len({_split_header(cell)[0] for cell in row[1]} & set(wanted)))
@@ -151,7 +151,7 @@ def _body(sheet: Sheet, header: Row, positions: dict[str, int], problems: Proble
                 f"{sheet.place(number)}: the row has more cells than the header. Name every column, and put quotation "
                 "marks around any value that holds the separator, such as a decimal comma."
             )
-        body.append((number, {name: cells[at] if at < len(cells) else None for name, at in positions.items()}))
+        body.append((number, {name: cell_at(cells, at) for name, at in positions.items()}))
     return body
 
 

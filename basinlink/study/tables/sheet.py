@@ -23,6 +23,7 @@ Row = tuple[int, Sequence[Any]]  # its line or row number, and its cells
 
 _DELIMITERS = ",;\t|"
 _SAMPLE_ROWS = 60
+_TITLE_ROWS = 30
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,10 @@ class Sheet:
     decimal: str | None
     plain: bool
     row_word: str = "row"
+
+    def top(self) -> list[Row]:
+        """The rows among which a header is looked for."""
+        return list(islice(self.rows(), _TITLE_ROWS))
 
     def place(self, row: int) -> str:
         return f"{self.source}, {self.row_word} {row}"
@@ -55,6 +60,11 @@ def open_sheet(spec: TableSpec, name: str, problems: Problems) -> Sheet:
 
 def is_blank(cell: object) -> bool:
     return not as_label(cell)
+
+
+def cell_at(cells: Sequence[Any], position: int) -> Any:
+    """A row may stop short of its empty last cells."""
+    return cells[position] if position < len(cells) else None
 
 
 def _filled(rows: Iterator[Row]) -> Iterator[Row]:
