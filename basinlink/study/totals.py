@@ -19,10 +19,10 @@ TOLERANCE = 0.01
 # Words that a sector or a place may carry, such as "Production" or "Somma", are not enough to name a total.
 _TOTAL_WORD = r"(?:sub)?(?:total[eis]?|totaal|insgesamt)"
 _TOTAL = re.compile(rf"\b{_TOTAL_WORD}\b|\bintermediate (?:uses?|demand|consumption|inputs|sales)$")
-_OUTPUT = re.compile(
-    rf"(?:(?:{_TOTAL_WORD}|tot|sum|grand|gross|row|column|all|industry|outputs?|out|production|uses?|sales|supply"
-    r"|inputs?|outlays?|at basic prices) ?)+|total demand"
-)
+_OUTPUT_WORD = rf"(?:{_TOTAL_WORD}|tot|sum|outputs?|out|production)"
+# These may stand beside an output word, but alone they can be the name of final demand.
+_QUALIFIER = r"(?:grand|gross|row|column|all|industry|uses?|sales|supply|inputs?|outlays?|at basic prices)"
+_OUTPUT = re.compile(rf"(?:{_QUALIFIER} ?)*{_OUTPUT_WORD}(?: ?(?:{_OUTPUT_WORD}|{_QUALIFIER}))*|total demand")
 _SUBTOTAL = re.compile(r"intermedi|\bfinal[ei]?\b|value added")
 _CATEGORY = re.compile(r"househ|export|govern|invest|capital|consum|stock|invent|touris")
 
@@ -44,7 +44,7 @@ def is_total(label: Label) -> bool:
 
 
 def _is_output(label: Label) -> bool:
-    """True of "Total" and "Gross output"; not of "Total exports"."""
+    """True of "Total" and "Gross output"; not of "Total exports" or "Sales"."""
     return bool(_OUTPUT.fullmatch(_words(label[1] or label[0])))
 
 

@@ -74,6 +74,13 @@ def test_a_column_that_equals_the_other_final_demand(read, name, total, warning)
     assert warned(problems, name, warning) if warning else problems.warnings == []
 
 
+@pytest.mark.parametrize("name", ["sales", "uses", "all", "industry", "gross sales", "supply"])
+def test_final_demand_named_with_a_common_word_is_not_a_printed_output(read, name):
+    economy, problems = read(MRIO.replace("exports", name))
+    assert economy.output.tolist() == OUTPUT and problems.warnings == []
+    assert read(with_column("All", name, OUTPUT))[0].output.tolist() == OUTPUT
+
+
 def test_a_row_that_sells_but_has_no_column_is_reported(read):
     assert warned(read(MRIO + "North,mines,65,114.5,35,65.5,5,5\n")[1], "North / mines", "primary input")
 
