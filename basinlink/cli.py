@@ -81,7 +81,7 @@ def swat(
 ) -> None:
     """Print each sub-basin's yearly water balance, in mm, as CSV."""
     import swat_io
-    from swat_io.output_sub import BALANCE
+    from swat_io.request import BALANCE
 
     with _reporting(swat_io.SwatError), _progress() as progress:
         found = swat_io.read(path, start_year=start_year, progress=progress)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 Bytes = NDArray[np.uint8]
 Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
 _BLANK, _PLUS, _MINUS, _POINT, _ZERO, _EXPONENT = b" +-.0E"

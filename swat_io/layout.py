@@ -1,4 +1,4 @@
-"""Where each field of an output.sub row lies.
+"""Where each field of an output.sub or output.hru row lies.
 
 The header line did not move when revision 670 widened the sub-basin field, and MON touches AREA. So positions are
 anchored on the AREA field of the first row, and only the order of the variables comes from the header.
@@ -10,9 +10,32 @@ from pathlib import Path
 from typing import BinaryIO
 
 from swat_io.errors import SwatError
+from swat_io.run import SUBBASIN
 
-#: Our name for each variable: SWAT's name, and its code under "Subbasin output variables" in file.cio.
-VARIABLES = {
+
+@dataclass(frozen=True)
+class Kind:
+    """output.sub or output.hru. `variables` maps our names to SWAT's, and to their codes under `cio_line` in
+    file.cio. `area_starts` are where AREA may start in a row without a calendar date."""
+
+    file: str
+    unit: str
+    first_name: bytes
+    row_start: bytes
+    area_starts: tuple[int, ...]
+    cio_line: str
+    variables: dict[str, tuple[str, int]]
+
+    def how_to_print(self, names: list[str]) -> str:
+        """Which variables to switch on in file.cio, for a message."""
+        listed = ", ".join(f"{self.variables[name][0]} ({name}, code {self.variables[name][1]})" for name in names)
+        return (
+            f'SWAT did not print {listed}. Add those codes to the line under "{self.cio_line}" in file.cio '
+            "(or start that line with 0, for all), and run SWAT again."
+        )
+
+
+_SUB_VARIABLES = {
     "precipitation": ("PRECIP", 1),
     "evapotranspiration": ("ET", 4),
     "recharge": ("PERC", 6),
@@ -20,10 +43,10 @@ VARIABLES = {
     "soil_moisture": ("SW", 5),
     "lateral_flow": ("LATQ", 16),
 }
-#: The one variable that is a store, to be averaged; the others are fluxes, to be summed.
-STATE = "soil_moisture"
-ROW_START = b"BIGSUB"
+SUB = Kind("output.sub", SUBBASIN, b"SUB", b"BIGSUB", (24, 25), "Subbasin output variables", _SUB_VARIABLES)
+HRU = Kind("output.hru", "HRU", b"LULC", b"", (32, 33, 34), "HRU output variables", {"recharge": ("GW_RCHG", 10)})
 
+_DATE_WIDTH = 7  # what MO, DA and YR take beyond MON
 _WIDTH = 10
 _LONGEST_HEADER = 40
 _LONGEST_LINE = 4096
@@ -33,9 +56,11 @@ _AREA_NAME = b"AREAkm2"
 
 @dataclass(frozen=True)
 class Layout:
-    """Byte ranges within a row. `time` is MON alone, or MO, DA and YR."""
+    """Byte ranges within a row. `time` is MON alone, or MO, DA and YR. `id` is the sub-basin or the HRU."""
 
+    kind: Kind
     header_lines: int
+    id: slice
     subbasin: slice
     time: tuple[slice, ...]
     area: slice
@@ -47,9 +72,9 @@ class Layout:
         return len(self.time) == 3
 
 
-def read_layout(file: BinaryIO, path: Path) -> Layout:
+def read_layout(file: BinaryIO, path: Path, kind: Kind) -> Layout:
     """Read the header, leaving `file` at the first row."""
-    names, header_lines = _column_line(file, path)
+    names, header_lines = _column_line(file, path, kind)
     start = file.tell()
     row = file.readline(_LONGEST_LINE)
     if not row.strip():
@@ -58,9 +83,9 @@ def read_layout(file: BinaryIO, path: Path) -> Layout:
 
     before, _, after = names.rstrip().partition(_AREA_NAME)
     has_dates = b"YR" in before
-    first = 31 if has_dates else 24
+    shift = _DATE_WIDTH * has_dates
     found = _AREA.search(row)
-    if not row.startswith(ROW_START) or not found or found.start() not in (first, first + 1):
+    if not row.startswith(kind.row_start) or not found or found.start() - shift not in kind.area_starts:
         raise SwatError(
             f"{path}, line {header_lines + 1}: the first row is cut short, or its columns are not where SWAT "
             "prints them. Use the file as SWAT wrote it, not one saved from an editor or a spreadsheet."
@@ -72,36 +97,36 @@ def read_layout(file: BinaryIO, path: Path) -> Layout:
     slots = {}
     end = area + _WIDTH
     for index, offset in enumerate(range(0, len(after), _WIDTH)):
-        end += _WIDTH + (index == 18)  # the 19th value has a blank before it that the header lacks
+        end += _WIDTH + (index == 18 and kind is SUB)  # the 19th value has a blank before it that the header lacks
         name = re.sub(r"[^A-Z]", "", after[offset : offset + _WIDTH].decode("latin-1").upper())
         slots[name.removesuffix("MM")] = slice(end - _WIDTH, end)
+    printed = {ours: name.replace("_", "") for ours, (name, _) in kind.variables.items()}
+    variables = {ours: slots[name] for ours, name in printed.items() if name in slots}
+    if kind is SUB:
+        unit = subbasin = slice(len(kind.row_start), area - shift - 14)
+    else:
+        unit, subbasin = slice(4, min(area - shift - 24, 9)), slice(area - shift - 15, area - shift - 10)
+        end = max((field.stop for field in variables.values()), default=area + _WIDTH)
     return Layout(
+        kind=kind,
         header_lines=header_lines,
-        subbasin=slice(len(ROW_START), 10 + area - first),
+        id=unit,
+        subbasin=subbasin,
         time=dates if has_dates else time,
         area=slice(area, area + _WIDTH),
-        variables={ours: slots[name] for ours, (name, _) in VARIABLES.items() if name in slots},
+        variables=variables,
         width=end,
     )
 
 
-def how_to_print(names: list[str]) -> str:
-    """Which variables to switch on in file.cio, for a message."""
-    listed = ", ".join(f"{VARIABLES[name][0]} ({name}, code {VARIABLES[name][1]})" for name in names)
-    return (
-        f'SWAT did not print {listed}. Add those codes to the line under "Subbasin output variables" in file.cio '
-        "(or start that line with 0, for all), and run SWAT again."
-    )
-
-
-def _column_line(file: BinaryIO, path: Path) -> tuple[bytes, int]:
+def _column_line(file: BinaryIO, path: Path, kind: Kind) -> tuple[bytes, int]:
     for number in range(1, _LONGEST_HEADER + 1):
         line = file.readline(_LONGEST_LINE)
         if number == 1 and not line:
             raise SwatError(f"{path}: the file is empty. Run SWAT again.")
-        if line.split()[:1] == [b"SUB"] and _AREA_NAME in line:
+        if line.split()[:1] == [kind.first_name] and _AREA_NAME in line:
             return line, number
     raise SwatError(
         f"{path}: no line of column names (SUB, GIS, MON, AREAkm2) stands at the top, so the file is cut short, "
-        "was saved again in another format, or is not an output.sub. Give the output.sub that SWAT2012 wrote."
+        f"was saved again in another format, or is not an {kind.file}. Give the {kind.file} that SWAT2012 wrote."
     )

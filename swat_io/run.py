@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from swat_io.fortran import Floats
-from swat_io.steps import Integers
+from swat_io.fortran import Floats, Integers
 
 if TYPE_CHECKING:
     import pandas as pd
+
+SUBBASIN, LANDSCAPE_UNIT = "sub-basin", "landscape unit"
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class SwatRun:
 
     `yearly` maps each printed variable to a (year, sub-basin) array and `monthly` to a (year, month, sub-basin)
     one; `monthly` is empty for a yearly print. Fluxes are sums, and soil moisture is the mean of the printed steps.
+    `unit` says what `subbasins` numbers: "sub-basin", or "landscape unit" for SWAT+. `files[0]` is the output read.
     """
 
     files: tuple[Path, ...]
@@ -28,6 +30,7 @@ class SwatRun:
     yearly: dict[str, Floats]
     monthly: dict[str, Floats]
     warnings: tuple[str, ...]
+    unit: str = SUBBASIN
 
     def yearly_table(self) -> "pd.DataFrame":
         """A row per sub-basin and year."""

@@ -1,14 +1,11 @@
-"""Dated steps: what every print mode of output.sub is reduced to."""
+"""Dated steps: what every print mode of SWAT and SWAT+ is reduced to."""
 
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
 
 from swat_io.blocks import Blocks
-from swat_io.fortran import Floats
-
-Integers = NDArray[np.int64]
+from swat_io.fortran import Floats, Integers
 
 
 @dataclass(frozen=True)

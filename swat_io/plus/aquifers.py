@@ -1,0 +1,110 @@
+"""The water that reaches the shallow aquifers, under each landscape unit."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from swat_io.errors import SwatError
+from swat_io.files import find_in
+from swat_io.fortran import Floats, Integers
+from swat_io.plus import sources
+from swat_io.plus.choice import choose
+from swat_io.plus.dating import dated_steps
+from swat_io.plus.model import Connection, read_connections, read_schedule, read_units
+from swat_io.plus.rows import RowReader
+from swat_io.plus.sources import Source
+from swat_io.request import Request
+from swat_io.run import SwatRun
+from swat_io.shares import Shares
+from swat_io.years import whole_years
+
+_VARIABLES = {"recharge": ("rchrg",), "flow": ("flo",), "seepage": ("seep",)}
+_OUTFLOWS = {"tot": "flow", "rhg": "seepage"}
+_OTHERWISE = 'or use recharge = "percolation".'
+
+
+def read_recharge(run: SwatRun, request: Request) -> SwatRun:
+    """Each aquifer's volume is shared by area among the units that feed it.
+
+    What one aquifer passes to another (a deep one, or the floodplain's) was recharge once already, and is left out.
+    """
+    output = run.files[0]
+    folder = sources.model_folder(output)
+    aquifer_file, routing_file = _needed(folder, "aquifer.con"), _needed(folder, "rout_unit.con")
+    aquifers, routing = read_connections(aquifer_file), read_connections(routing_file)
+    aquifers.sort(key=lambda aquifer: aquifer.number)
+    numbers, area = np.array([a.number for a in aquifers]), np.array([a.area_km2 for a in aquifers])
+    schedule = read_schedule(folder)
+    to_units = _shares(run, folder, routing, aquifers)
+
+    def read(source: Source) -> SwatRun:
+        def in_order(printed: Integers, names: list[str]) -> Shares:
+            if printed.tolist() != numbers.tolist():
+                raise SwatError(f"{source}: its aquifers are not those of {aquifer_file}. Give whole files of one run.")
+            return Shares(np.arange(len(numbers)), np.arange(len(numbers)), np.ones(len(numbers)), len(numbers))
+
+        reader = RowReader(source, _VARIABLES, request.progress)
+        steps = dated_steps(reader, in_order, schedule)
+        every = replace(request, required=tuple(_VARIABLES))
+        return whole_years(steps, source.path, reader.printed, numbers, area, every, "aquifer")
+
+    candidates = list(sources.in_folder(output.parent, ["aquifer"]))
+    if sources.is_database(output):
+        candidates = sources.in_database(output, ["aquifer"])
+    if (chosen := choose(candidates, read, set(run.years.tolist()))) is None:
+        raise SwatError(f"{output.parent}: the run printed no aquifer output. Switch it on in print.prt, {_OTHERWISE}")
+    source, printed = chosen
+
+    warnings = [f"Read aquifer recharge from {source}."]
+    if any(flow != "rhg" for unit in routing for _, flow, _ in unit.to_aquifers):
+        warnings.append(
+            f"{routing_file}: landscape units send their water yield to the aquifers, not their percolation, so this "
+            "recharge holds water that is also runoff. Check the model's connections."
+        )
+    return replace(
+        run,
+        files=(source.path, aquifer_file, routing_file),
+        years=printed.years,
+        yearly={"recharge": to_units.apply(_fresh(printed.yearly, aquifers), axis=-1)},
+        monthly={"recharge": to_units.apply(_fresh(printed.monthly, aquifers), axis=-1)} if printed.monthly else {},
+        warnings=tuple(warnings),
+    )
+
+
+def _needed(folder: Path, name: str) -> Path:
+    if (path := find_in(folder, name)) is None:
+        raise SwatError(f"{folder}: there is no {name}. Keep the model's own beside its output, {_OTHERWISE}")
+    return path
+
+
+def _fresh(depths: dict[str, Floats], aquifers: list[Connection]) -> Floats:
+    """Each aquifer's recharge in mm × km², less its inflow from other aquifers."""
+    position = {aquifer.number: at for at, aquifer in enumerate(aquifers)}
+    volumes = depths["recharge"] * [aquifer.area_km2 for aquifer in aquifers]
+    for at, aquifer in enumerate(aquifers):
+        for number, flow, share in aquifer.to_aquifers:
+            if number in position and flow in _OUTFLOWS:
+                volumes[..., position[number]] -= depths[_OUTFLOWS[flow]][..., at] * aquifer.area_km2 * share
+    return volumes.clip(0)  # rounding can leave a trace below zero
+
+
+def _shares(run: SwatRun, folder: Path, routing: list[Connection], aquifers: list[Connection]) -> Shares:
+    """From volumes by aquifer to depths by unit."""
+    units = read_units(folder)
+    unit_at = dict(zip(units.names, np.searchsorted(run.subbasins, units.ids).tolist(), strict=True))
+    aquifer_at = {aquifer.number: at for at, aquifer in enumerate(aquifers)}
+    links = []
+    for unit in routing:
+        for number, _, share in unit.to_aquifers:
+            if unit.name not in unit_at or number not in aquifer_at:
+                raise SwatError(
+                    f"{folder}: rout_unit.con links {unit.name} to aquifer {number}, which ls_unit.def and aquifer.con "
+                    "do not both have. Give files of one model."
+                )
+            links += [(aquifer_at[number], unit_at[unit.name], share)] * (share > 0)
+    if not links:
+        raise SwatError(f"{folder}: no unit of rout_unit.con feeds an aquifer. Connect them, {_OTHERWISE}")
+    source, target, shares = (np.array(column) for column in zip(*links, strict=True))
+    ground = np.bincount(source, shares * run.area_km2[target])
+    return Shares(source, target, shares / ground[source], len(run.subbasins))

@@ -1,0 +1,171 @@
+"""The rows of a SWAT+ text file, CSV file or database table, a chunk at a time.
+
+Names do not line up with values, and may outnumber them, so fields are split and matched from the left.
+"""
+
+import io
+import os
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import BinaryIO
+
+import numpy as np
+
+from swat_io.blocks import CHUNK_BYTES, CUT_SHORT, DAMAGED
+from swat_io.errors import SwatError
+from swat_io.files import reading
+from swat_io.fortran import Floats
+from swat_io.plus.sources import Source, connect
+
+_KEYS = ("jday", "mon", "day", "yr", "unit")
+_NAME = 6
+_LONGEST_LINE = 8192
+# Text values have three decimals. One that fills its field, or overflows it, touches its neighbour.
+_TOUCHING = r"-?\d*\.\d{3}|\*{%d}|NaN|[+-]?Inf(?:inity)?"
+
+
+@dataclass(frozen=True)
+class Rows:
+    """From `line` on: `keys` holds jday, mon, day, yr and unit; `values` is NaN where a number is unreadable."""
+
+    line: int
+    keys: Floats
+    values: Floats
+    name: Callable[[int], str]
+
+
+class RowReader:
+    """`wanted` maps each variable to the names it has had. Once a chunk is read, `printed` has those found."""
+
+    def __init__(self, source: Source, wanted: Mapping[str, Sequence[str]], progress: Callable[[float], None]) -> None:
+        self.source, self._wanted, self._progress = source, wanted, progress
+        self.printed: dict[str, str] = {}
+        #: Whether values may have only three significant digits.
+        self.rounded = False
+
+    def __iter__(self) -> Iterator[Rows]:
+        return self._table_rows() if self.source.table else self._file_rows()
+
+    def error(self, line: int, cause: str) -> SwatError:
+        return SwatError(f"{self.source}, {'row' if self.source.table else 'line'} {line}: {cause}")
+
+    def _find_columns(self, names: Sequence[str]) -> None:
+        for variable, spellings in self._wanted.items():
+            if (name := next((name for name in spellings if name in names), None)) is None:
+                raise SwatError(f"{self.source}: there is no column {spellings[0]}. Give the output as SWAT+ wrote it.")
+            self.printed[variable] = name
+
+    def _table_rows(self) -> Iterator[Rows]:
+        table = self.source.table  # like every name in these queries, one of our own constants
+        with connect(self.source.path) as database:
+            # The Editor's tables have every revision's columns, and leave empty those that the run lacks.
+            first = database.execute(f"SELECT * FROM {table} LIMIT 1")
+            if (row := first.fetchone()) is None:
+                return
+            names = [column[0].lower() for column in first.description]
+            self._find_columns([name for name, value in zip(names, row, strict=True) if value is not None])
+            total = database.execute(f"SELECT count(*) FROM {table}").fetchone()[0]
+            numbers = ", ".join(
+                f"CASE WHEN typeof({name}) IN ('integer', 'real') THEN {name} END"
+                for name in (*_KEYS, *self.printed.values())
+            )
+            cursor = database.execute(f"SELECT {numbers}, name FROM {table} ORDER BY yr, jday, unit")
+            line = 1
+            while records := cursor.fetchmany(50_000):
+                labels = [str(record[-1]).strip() for record in records]
+                yield self._rows(line, np.array([record[:-1] for record in records], float), labels.__getitem__)
+                line += len(records)
+                self._progress((line - 1) / total)
+
+    def _file_rows(self) -> Iterator[Rows]:
+        with reading(self.source.path), self.source.path.open("rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            names, line = self._header(file)
+            self._find_columns(names)
+            columns = [*range(len(_KEYS)), *map(names.index, self.printed.values())]
+            fields = 0
+            while chunk := file.read(CHUNK_BYTES):
+                chunk += file.readline(_LONGEST_LINE)
+                self._progress(file.tell() / size)
+                text = (chunk.rstrip(b" \t\r\n\x1a") if file.tell() == size else chunk).decode("latin-1")
+                if not text:
+                    return
+                # SWAT+ writes no quotation marks, and commas only between fields.
+                lines = text.replace(",", " ").replace('"', " ").replace("\r", "").removesuffix("\n").split("\n")
+                fields = fields or max(len(self._fields(lines[0])), max(columns) + 2)
+                if len(lines[-1].rstrip()) < len(lines[0].rstrip()) and len(self._fields(lines[-1])) < fields:
+                    raise self.error(line + len(lines) - 1, f"the row lacks some of its values. {CUT_SHORT}")
+                yield self._rows(line, self._numbers(lines, line, columns, fields), _namer(lines))
+                line += len(lines)
+
+    def _header(self, file: BinaryIO) -> tuple[list[str], int]:
+        """The column names, and the number of the first row, at which the file is left."""
+        for number in range(1, 4):
+            names = re.findall(r"\w+", file.readline(_LONGEST_LINE).decode("ascii", "ignore").lower())
+            if tuple(names[: len(_KEYS)]) == _KEYS:
+                start = file.tell()
+                if re.match(rb'[\s"]*\d', file.readline(_LONGEST_LINE)):  # no line of units
+                    file.seek(start)
+                    return names, number + 1
+                return names, number + 2
+        raise SwatError(
+            f"{self.source}: no line of column names (jday, mon, day, yr, unit) stands at the top, so the file is "
+            "empty or was saved again in another format. Give it as SWAT+ wrote it."
+        )
+
+    def _fields(self, line: str) -> list[str]:
+        """A row's keys, name and numbers, less any text that follows them."""
+        fields = line.split()
+        touching = re.compile(_TOUCHING % (15 if self.source.objects == "aquifer" else 12))
+        kept = fields[: _NAME + 1]
+        for field in fields[_NAME + 1 :]:
+            if _is_number(field):
+                kept.append(field)
+            elif not touching.sub("", field):
+                kept += touching.findall(field)
+            elif not field.strip("*"):
+                kept.append("nan")
+            else:
+                break
+        return kept
+
+    def _numbers(self, lines: list[str], line: int, columns: list[int], fields: int) -> Floats:
+        """Where every row splits as the first does, numpy reads them; else each is looked at in turn."""
+        text = "\n".join(lines) + "\n"
+        data = np.frombuffer(text.encode("latin-1"), np.uint8)
+        filled = data > ord(" ")
+        ends = np.flatnonzero(filled[:-1] & ~filled[1:])
+        counts = np.diff(np.searchsorted(ends, np.flatnonzero(data == ord("\n"))), prepend=0)
+        if (counts == counts[0]).all() and counts[0] >= fields == len(self._fields(lines[0])) and "*" not in text:
+            try:
+                return np.loadtxt(io.StringIO(text), usecols=[*columns, fields - 1], comments=None, ndmin=2)[:, :-1]
+            except ValueError:
+                pass
+        numbers = np.empty((len(lines), len(columns)))
+        for at, row in enumerate(map(self._fields, lines)):
+            if len(row) != fields:
+                raise self.error(line + at, f"the row has {len(row)} readable fields where {fields} are due. {DAMAGED}")
+            numbers[at] = [float(row[column]) if _is_number(row[column]) else np.nan for column in columns]
+        return numbers
+
+    def _rows(self, line: int, numbers: Floats, name: Callable[[int], str]) -> Rows:
+        keys, values = numbers[:, : len(_KEYS)], numbers[:, len(_KEYS) :]
+        if not (whole := ((keys == np.round(keys)) & (keys >= 1) & (keys < 1e9)).all(axis=1)).all():
+            raise self.error(line + int(whole.argmin()), f"the date or the unit is unreadable. {DAMAGED}")
+        values = np.where(np.abs(values) < 1e12, values, np.nan)
+        if line <= 4 and (self.source.table or self.source.path.suffix.lower() == ".csv"):
+            self.rounded = all(float(f"{value:.3g}") == value for value in values[:200].ravel() if value == value)
+        return Rows(line, keys, values, name)
+
+
+def _namer(lines: list[str]) -> Callable[[int], str]:
+    return lambda row: lines[row].split()[_NAME]
+
+
+def _is_number(field: str) -> bool:
+    try:
+        float(field)
+    except ValueError:
+        return False
+    return "_" not in field
