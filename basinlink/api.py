@@ -2,19 +2,20 @@
 
 import os
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self, TypeAlias
 
-import numpy as np
 import pandas as pd
 
 from basinlink.hydrology.supply import long_term
 from basinlink.model import evaluate
 from basinlink.output.results import Results
+from basinlink.output.to_pymrio import as_system
 from basinlink.problems import StudyWarning
 from basinlink.study.file import check_spec, read_study_file
-from basinlink.study.inputs import Inputs, load, new_problems
+from basinlink.study.inputs import Inputs
+from basinlink.study.loading import load, new_problems
 from basinlink.study.provenance import hash_frame
 from basinlink.study.spec import FORMAT
 
@@ -27,7 +28,8 @@ class Study:
     """A basin, its regions and their economy.
 
     The arguments are the keys of a study file, and each file may be a DataFrame or GeoDataFrame with the same
-    columns. They are read and checked at once: later edits to them do not reach the study.
+    columns; `table` may also be a pymrio system. They are read and checked at once: later edits to
+    them do not reach the study.
 
     Raises:
         InputError: listing every problem found.
@@ -44,10 +46,13 @@ class Study:
         *,
         regions: Data,
         region_id: str,
-        table: TableData,
+        table: TableData | Any,
         scale: float,
-        coefficients: TableData,
         agricultural_share: float | TableData,
+        coefficients: TableData | None = None,
+        volumes: TableData | None = None,
+        accounts: Sequence[Mapping[str, Any]] = (),
+        households: TableData | None = None,
         swat: Data | None = None,
         subbasins: Data | None = None,
         hydrology: TableData | None = None,
@@ -58,6 +63,7 @@ class Study:
         subbasin_id: str | None = None,
         subbasin_layer: str | None = None,
         subbasin_crs: str | int | None = None,
+        channels: TableData | None = None,
         start_year: int | None = None,
         years: tuple[int, int] | None = None,
         long_term_precipitation: TableData | None = None,
@@ -76,6 +82,7 @@ class Study:
             "subbasin_id": subbasin_id,
             "subbasin_layer": subbasin_layer,
             "subbasin_crs": subbasin_crs,
+            "channels": channels,
             "table": hydrology,
             "years": years,
             "agricultural_share": agricultural_share,
@@ -99,10 +106,11 @@ class Study:
             },
             "hydrology": {key: value for key, value in water_balance.items() if value is not None},
             "economy": {"table": table, "scale": scale},
-            "water": {"coefficients": coefficients},
+            "water": {"coefficients": coefficients, "volumes": volumes, "accounts": accounts, "households": households},
             "parameters": parameters or {},
         }
-        self._adopt(load(check_spec(keys, "Study", Path()), None, new_problems(), None))
+        problems = new_problems()
+        self._adopt(load(check_spec(keys, "Study", Path(), problems), None, problems, None))
 
     @classmethod
     def from_file(cls, path: PathLike, *, progress: Callable[[float], None] | None = None) -> Self:
@@ -138,13 +146,17 @@ class Study:
         inputs = self._inputs
         demand = self.final_demand if final_demand is None else final_demand
         output = inputs.economy.output_for(demand)
-        use = inputs.coefficients.at_output(np.where(inputs.industries >= 0, output[inputs.industries], 0.0))
+        use = inputs.use_at(output).of_regions(inputs.rows)
         means = long_term(inputs.volumes, inputs.bias_factor, inputs.transfers)
         outcome = evaluate(inputs.volumes, means, inputs.transfers, use, inputs.parameters)
         is_base = demand.equals(inputs.economy.final_demand())
         results = Results(inputs, outcome, None if is_base else hash_frame(pd.DataFrame(demand)))
         _warn(results.warnings[len(inputs.warnings) :], stacklevel=3)
         return results
+
+    def to_pymrio(self) -> Any:
+        """The table as a `pymrio.IOSystem`, with its water, before any year's weather, as the extension `water`."""
+        return as_system(self._inputs)
 
     def __repr__(self) -> str:
         scope = self._inputs.scope

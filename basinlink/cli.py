@@ -3,16 +3,17 @@
 import io
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
 import typer
 from rich.console import Console
-from rich.progress import Progress
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
 import basinlink
+from basinlink import progress
 from basinlink.output.terminal import plain, summary_table
 from basinlink.problems import InputError, StudyWarning
 
@@ -53,8 +54,33 @@ def check(study: StudyFile) -> None:
     """List every problem of a study's inputs at once, without writing anything."""
     with _reporting():
         checked = _read(study)
-        _say("warning", checked.warnings)
-        _print(f"{checked.name}: no errors, {len(checked.warnings)} warnings.")
+        found = checked.run().warnings  # a wrong scale shows only in the results
+        _say("warning", found)
+        _print(f"{checked.name}: no errors, {len(found)} warnings.")
+
+
+@app.command()
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder for the new study.", show_default=False)],
+    swat: Annotated[Path | None, typer.Option(metavar="PATH", help="A SWAT or SWAT+ folder.")] = None,
+    regions: Annotated[Path | None, typer.Option(metavar="LAYER", help="The regions' polygons.")] = None,
+    subbasins: Annotated[Path | None, typer.Option(metavar="LAYER", help="The model's polygons, if not found.")] = None,
+) -> None:
+    """Write a commented study file and empty tables, with whatever the given files tell filled in."""
+    from basinlink.study.detect import detect
+    from basinlink.study.loading import new_problems
+    from basinlink.study.template import write_template
+
+    with _reporting():
+        problems = new_problems()
+        found = detect(swat, subbasins, regions, problems)
+        written = write_template(folder, found)
+    _say("warning", problems.warnings)
+    if found.years:
+        _print(f"Whole years: {found.years[0]} to {found.years[1]}. Sub-basins: {found.subbasins or 'not found'}.")
+    if found.id_column:
+        _print(f"Regions: {len(found.ids)}, by column {found.id_column}.")
+    _print(f"Wrote {', '.join(written)}. Fill them in, then: basinlink check {folder / 'study.toml'}")
 
 
 @app.command()
@@ -74,25 +100,30 @@ def demo(
 
 @app.command()
 def swat(
-    path: Annotated[Path, typer.Argument(help="A SWAT2012 folder, or its output.sub.", show_default=False)],
+    path: Annotated[Path, typer.Argument(help="A SWAT or SWAT+ folder, or one output file.", show_default=False)],
     start_year: Annotated[
         int | None, typer.Option(metavar="Y", min=1, max=9999, help="The first printed year of an undated daily file.")
     ] = None,
+    recharge: Annotated[str, typer.Option(metavar="KIND", help="percolation, or aquifer.")] = "percolation",
 ) -> None:
-    """Print each sub-basin's yearly water balance, in mm, as CSV."""
+    """Print each sub-basin's or landscape unit's yearly water balance, in mm, as CSV."""
     import swat_io
     from swat_io.request import BALANCE
 
-    with _reporting(swat_io.SwatError), _progress() as progress:
-        found = swat_io.read(path, start_year=start_year, progress=progress)
+    with _reporting(swat_io.SwatError), _progress():
+        found = swat_io.read(path, start_year=start_year, progress=_reading_swat, recharge=recharge)  # type: ignore[arg-type]
     _say("warning", found.warnings)
     table = found.yearly_table().reindex(columns=["subbasin", "year", "area_km2", *BALANCE])
     table.to_csv(sys.stdout, index=False, float_format="%.12g", lineterminator="\n")
 
 
 def _read(study: Path) -> "basinlink.Study":
-    with _progress() as progress:
-        return basinlink.Study.from_file(study, progress=progress)
+    with _progress():
+        return basinlink.Study.from_file(study, progress=_reading_swat)
+
+
+def _reading_swat(share: float) -> None:
+    progress.report("Reading SWAT output", share)
 
 
 def _run(study: Path, out: Path) -> None:
@@ -120,14 +151,23 @@ def _reporting(*kinds: type[Exception]) -> Iterator[None]:
 
 
 @contextmanager
-def _progress() -> Iterator[Callable[[float], None] | None]:
+def _progress() -> Iterator[None]:
     console = Console(stderr=True)
     if not console.is_terminal:
-        yield None
+        yield
         return
-    with Progress(console=console, transient=True) as bar:
+    with Progress(
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TaskProgressColumn(),
+        console=console,
+        transient=True,
+    ) as bar:
         task = bar.add_task("Reading", total=None)
-        yield lambda share: bar.update(task, total=1, completed=share)
+        with progress.listening(
+            lambda job, share: bar.update(task, description=plain(job).plain, total=1, completed=share)
+        ):
+            yield
 
 
 def _say(kind: str, messages: Iterable[str]) -> None:

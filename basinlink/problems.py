@@ -1,7 +1,10 @@
 """Errors and warnings about a study's inputs."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any, TypeVar
+
+T = TypeVar("T")
 
 
 class InputError(ValueError):
@@ -42,6 +45,13 @@ class Problems:
             self.errors += error.problems
         except self._kinds as error:
             self.errors.append(str(error))
+
+    def attempt(self, step: Callable[..., T], *arguments: Any) -> T | None:
+        """Run a step unless an argument is None, as the result of a failed one is. So one fault hides no other."""
+        if all(argument is not None for argument in arguments):
+            with self.gather():
+                return step(*arguments)
+        return None
 
     def stop_on_errors(self, most: int | None = None) -> None:
         if not self.errors:

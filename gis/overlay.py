@@ -40,13 +40,7 @@ def overlay(sources: Zones, targets: Zones) -> Overlay:
     source_shapes, target_shapes = project(sources, plane), project(targets.take(nearby.tolist()), plane)
     source_area = shapely.area(source_shapes)
 
-    shapely.prepare(target_shapes)
-    target, source = shapely.STRtree(source_shapes).query(target_shapes, predicate="intersects")
-    area = source_area[source]
-    cut = ~shapely.contains(target_shapes[target], source_shapes[source])
-    area[cut] = shapely.area(shapely.intersection(target_shapes[target[cut]], source_shapes[source[cut]]))
-    real = area > _SLIVER * source_area[source]
-    target, source, area = target[real], source[real], area[real]
+    target, source, area = _pieces(source_shapes, target_shapes)
     if not len(area):
         places = [f"longitude {x:.2f}, latitude {y:.2f}" for x, y in (centre(sources), centre(targets))]
         raise GisError(
@@ -63,6 +57,18 @@ def overlay(sources: Zones, targets: Zones) -> Overlay:
     shares *= np.minimum(1.0, (1 - outside[source]) / total)
     matrix = sparse.csr_array((shares, (source, nearby[target])), shape=(len(sources.ids), len(targets.ids)))
     return Overlay(matrix, outside, coverage, source_area / 1e6)
+
+
+def class_areas(patches: Zones, zones: Zones) -> list[dict[str, float]]:
+    """For each zone, the km² under the patches of each id. Many patches may share an id."""
+    plane = equal_area_crs(zones)
+    patches = patches.take(near(patches, zones))
+    shapes, targets = project(patches, plane), project(zones, plane)
+    zone, patch, area = _pieces(shapes, targets)
+    areas: list[dict[str, float]] = [{} for _ in zones.ids]
+    for at, name, piece in zip(zone, (patches.ids[at] for at in patch), area / 1e6, strict=True):
+        areas[at][name] = areas[at].get(name, 0.0) + piece
+    return areas
 
 
 def by_majority(areal: Overlay) -> tuple[Overlay, list[int]]:
@@ -85,6 +91,18 @@ def by_majority(areal: Overlay) -> tuple[Overlay, list[int]]:
     unassigned = np.ones(shares.shape[0])
     unassigned[rows] = 0
     return Overlay(matrix, unassigned, areal.coverage, areal.source_km2), tied
+
+
+def _pieces(sources: Shapes, targets: Shapes) -> tuple[NDArray[np.intp], NDArray[np.intp], Floats]:
+    """The target, the source and the area of each intersection."""
+    shapely.prepare(targets)
+    target, source = shapely.STRtree(sources).query(targets, predicate="intersects")
+    whole = shapely.area(sources)[source]
+    area = whole.copy()
+    cut = ~shapely.contains(targets[target], sources[source])
+    area[cut] = shapely.area(shapely.intersection(targets[target[cut]], sources[source[cut]]))
+    real = area > _SLIVER * whole
+    return target[real], source[real], area[real]
 
 
 def _outside(sources: Shapes, targets: Shapes) -> Floats:

@@ -58,6 +58,14 @@ def near(zones: Zones, others: Zones) -> list[int]:
     return np.unique(shapely.STRtree(zones.shapes).query(boxes, predicate="intersects")[1]).tolist()
 
 
+def bounds_in(zones: Zones, crs: pyproj.CRS) -> tuple[float, ...] | None:
+    """A box that holds the zones in another CRS; None where no simple one does."""
+    west, south, east, north = _transformer(zones.crs, crs).transform_bounds(*shapely.total_bounds(zones.shapes))
+    margin = 0.02 * max(east - west, north - south)
+    box = west - margin, south - margin, east + margin, north + margin
+    return box if np.isfinite(box).all() and west < east else None
+
+
 @lru_cache(maxsize=32)
 def _transformer(origin: pyproj.CRS, target: pyproj.CRS) -> pyproj.Transformer:
     """Kept, because finding the way between two datums takes longer than moving a small layer along it."""

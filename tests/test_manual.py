@@ -10,7 +10,7 @@ import pytest
 from basinlink import Study
 from basinlink.examples.arno import published
 from basinlink.study import spec
-from tests.support import ROOT, VOLUMES, by_region, frame, study
+from tests.support import ROOT, STUDY, VOLUMES, by_region, frame, study
 
 
 def page(name):
@@ -58,7 +58,9 @@ def test_the_example_study_file(demo, tmp_path):
 
 
 def test_the_example_tables(tmp_path):
-    for name, text in zip(("mrio.csv", "water.csv"), blocks("docs/tables.md", "csv"), strict=True):
+    for name, text in zip(
+        ("mrio.csv", "water.csv"), blocks("docs/io-tables.md", "csv") + blocks("docs/tables.md", "csv"), strict=True
+    ):
         (tmp_path / name).write_text(text)
     subject = study(table=tmp_path / "mrio.csv", coefficients=tmp_path / "water.csv", hydrology=frame(VOLUMES))
     assert subject.run().indicators.query("year == 2001")["withdrawals"].tolist() == pytest.approx([6, 2])
@@ -69,6 +71,24 @@ def test_every_key_is_in_the_manual():
     sections = (spec.RegionsSpec, spec.HydrologySpec, spec.EconomySpec, spec.WaterSpec, spec.ParameterValues)
     text = page("docs/study-file.md")
     assert [key for section in sections for key in section.model_fields if f"{key}`" not in text] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "sections"),
+    [("io-tables", (spec.IoTableSpec, spec.AccountSpec)), ("land-cover", (spec.LandCoverSpec,))],
+)
+def test_every_key_of_a_file_is_on_its_page(name, sections):
+    keys = {key for section in sections for key in section.model_fields} - set(spec.TableSpec.model_fields)
+    assert [key for key in keys if f"`{key}`" not in page(f"docs/{name}.md")] == []
+
+
+@pytest.mark.parametrize("name", ["io-tables", "land-cover"])
+def test_fragments_of_study_files_are_valid(name):
+    for block in blocks(f"docs/{name}.md", "toml"):
+        keys = tomllib.loads(STUDY) | {"water": {}}
+        for section, values in tomllib.loads(block).items():
+            keys[section] = keys.get(section, {}) | values
+        assert spec.StudySpec(**keys)
 
 
 def test_the_largest_gaps(ours):

@@ -23,6 +23,7 @@ def hydrology_table(inputs: Inputs, outcome: Outcome) -> pd.DataFrame:
         "feasible_groundwater": supply.feasible_groundwater,
         "feasible_surface": supply.feasible_surface,
         "transfers": inputs.transfers,
+        "agricultural_share": inputs.parameters.agricultural_share,
     }
     columns = {name: getattr(balance.volumes, name) for name in COMPONENTS}
     columns["coverage"] = balance.coverage
@@ -46,7 +47,7 @@ def demand_table(inputs: Inputs, outcome: Outcome) -> pd.DataFrame:
     axes: dict[str, Sequence[str] | Sequence[int]] = {
         "region": inputs.scope.ids,
         "year": inputs.scope.years,
-        "sector": inputs.economy.table.sectors,
+        "sector": inputs.users,
         "body": BODIES,
     }
     amounts = {"withdrawals": outcome.withdrawals, "discharges": outcome.discharges, "grey_demand": outcome.grey}
@@ -54,7 +55,7 @@ def demand_table(inputs: Inputs, outcome: Outcome) -> pd.DataFrame:
         {name: values.swapaxes(0, 1).ravel() for name, values in amounts.items()},
         index=pd.MultiIndex.from_product(axes.values(), names=list(axes)),
     )
-    exists = np.broadcast_to(inputs.industries[:, None, :, None] >= 0, [len(axis) for axis in axes.values()])
+    exists = np.broadcast_to(inputs.has_user[inputs.rows, None, :, None], [len(axis) for axis in axes.values()])
     return frame[exists.ravel()].reset_index()
 
 

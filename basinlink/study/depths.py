@@ -13,13 +13,16 @@ from basinlink.problems import InputError, Problems
 from basinlink.study.spec import HydrologySpec, TableSpec
 from basinlink.study.tables.records import Column, read_records
 from basinlink.study.tables.series import yearly_arrays
+from swat_io.run import LANDSCAPE_UNIT
 
 LATERAL = "lateral_flow"
 
 
 @dataclass(frozen=True)
 class Depths:
-    """`values` maps each variable at hand to a (year, sub-basin) array in mm."""
+    """`values` maps each variable at hand to a (year, sub-basin) array in mm.
+
+    With `by_unit`, the "sub-basins" are SWAT+ landscape units."""
 
     source: str
     files: tuple[Path, ...]
@@ -27,6 +30,7 @@ class Depths:
     area_km2: Floats
     years: list[int]
     values: dict[str, Floats]
+    by_unit: bool = False
 
 
 def read_depths(
@@ -34,10 +38,19 @@ def read_depths(
 ) -> Depths:
     needed = needed + [LATERAL] * (spec.runoff == "surface+lateral")
     if isinstance(spec.swat, Path):
-        run = swat_io.read(spec.swat, start_year=spec.start_year, years=spec.years, require=needed, progress=progress)
+        run = swat_io.read(
+            spec.swat,
+            start_year=spec.start_year,
+            years=spec.years,
+            require=needed,
+            progress=progress,
+            recharge=spec.recharge,
+        )
         problems.warn(*run.warnings)
         ids = [str(number) for number in run.subbasins]
-        return Depths(str(run.files[0]), run.files, ids, run.area_km2, run.years.tolist(), run.yearly)
+        return Depths(
+            str(run.files[0]), run.files, ids, run.area_km2, run.years.tolist(), run.yearly, run.unit == LANDSCAPE_UNIT
+        )
 
     columns = [Column("subbasin", "label"), Column("year", "year"), Column("area_km2")]
     columns += [Column(name, optional=name not in needed, units=("mm",)) for name in (*COMPONENTS, LATERAL)]
@@ -46,4 +59,4 @@ def read_depths(
     area = values.pop("area_km2")
     if (odd := np.flatnonzero((area != area[0]).any(axis=0) | (area[0] == 0))).size:
         raise InputError(f"{records.source}: area_km2 of sub-basin {ids[odd[0]]} is zero or varies. Give it one area.")
-    return Depths(records.source, (), ids, area[0], years, values)
+    return Depths(records.source, (), ids, area[0], years, values, spec.channels is not None)

@@ -1,5 +1,6 @@
 """From a study file, or the same keys given in Python, to a checked specification."""
 
+import contextlib
 import tomllib
 import typing
 from collections.abc import Mapping
@@ -10,21 +11,25 @@ from pydantic import BaseModel, ValidationError
 
 from basinlink.problems import InputError, Problems
 from basinlink.study.labels import nearest
-from basinlink.study.spec import FORMAT, StudySpec, TableSpec
-from basinlink.study.text import decode, read_bytes
+from basinlink.study.spec import FORMAT, LandCoverSpec, StudySpec, TableSpec, WaterSpec
+from basinlink.study.text import open_text
 
 _WHY_REQUIRED = {
     "format": f"Put format = {FORMAT} at the top.",
     "scale": "Give the currency units in one unit of the table: 1e6 for a table in millions.",
     "id": "Name the column that identifies each region.",
-    "agricultural_share": "Give one share from 0 to 1, or a table with the columns region and share.",
+    "agricultural_share": "Give one share from 0 to 1, a table with the columns region and share, or a land cover.",
 }
+# With these in place of a faulty value, the rest of its section can still be checked.
+_STAND_INS = {"economy": {"scale": 1.0}, "hydrology": {"agricultural_share": 0.5}}
+_READING_KEYS = {"layer", "crs", "start_year", "subbasin_id", "subbasin_layer", "subbasin_crs", "channels", "years"}
+_TAGS = {"<table>": TableSpec, "<land cover>": LandCoverSpec, "<number>": None}
 
 
 def read_study_file(path: Path, problems: Problems) -> StudySpec:
-    text = decode(read_bytes(path), path, None, problems)
+    text = "".join(open_text(path, None, problems).lines())
     try:
-        data = tomllib.loads("\n".join(text.splitlines()))
+        data = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f'{path}: this is not valid TOML: {error}. Put text in straight double quotes ("), write decimals with a '
@@ -34,23 +39,43 @@ def read_study_file(path: Path, problems: Problems) -> StudySpec:
         raise InputError(
             f"{path}: format = {data['format']}, but this release reads format {FORMAT}. Upgrade basinlink."
         )
-    return check_spec({"name": path.stem} | data, str(path), path.parent)
+    return check_spec({"name": path.stem} | data, str(path), path.parent, problems)
 
 
-def check_spec(data: Mapping[str, Any], source: str, folder: Path) -> StudySpec:
+def check_spec(data: Mapping[str, Any], source: str, folder: Path, problems: Problems) -> StudySpec:
+    """Faults go to `problems`. A section that they spoil is None, so that the others' files are still checked."""
+    context = {"folder": folder}
     try:
-        return StudySpec.model_validate(data, context={"folder": folder})
+        return StudySpec.model_validate(data, context=context)
     except ValidationError as error:
-        raise InputError(*(f"{source}: {_explain(fault)}" for fault in error.errors())) from None
+        faults = error.errors()
+    problems.errors += [f"{source}: {_explain(fault)}" for fault in faults]
+    sections: dict[str, Any] = {}
+    for name, field in StudySpec.model_fields.items():
+        if isinstance(kind := field.annotation, type) and issubclass(kind, BaseModel):
+            keys, stand_ins = data.get(name, {}), _STAND_INS.get(name, {})
+            faulty = {fault["loc"][1] for fault in faults if fault["loc"][0] == name and len(fault["loc"]) > 1}
+            sections[name] = None
+            # Without a faulty key that says how to read a file, that file would only seem wrong.
+            if isinstance(keys, dict) and not any(_may_guide_reading(str(key), kind) for key in faulty):
+                kept = stand_ins | {key: value for key, value in keys.items() if key not in faulty}
+                with contextlib.suppress(ValidationError):
+                    sections[name] = kind.model_validate(kept, context=context)
+    if "water" not in data and any(len(fault["loc"]) == 1 for fault in faults):
+        sections["water"] = None
+    return StudySpec.model_construct(**sections)
+
+
+def _may_guide_reading(key: str, section: type[BaseModel]) -> bool:
+    meant = key if key in section.model_fields else nearest(key, section.model_fields)
+    return section is WaterSpec or meant in _READING_KEYS
 
 
 def _explain(fault: Mapping[str, Any]) -> str:
     keys, known = _walk(fault["loc"])
     place = ".".join(keys)
-    if place == "hydrology.years":
-        return f"{place} should be two years, [first, last], such as [2014, 2020]."
-    if place == "hydrology.agricultural_share.classes":
-        return f"{place}: land-cover rasters cannot be read. {_WHY_REQUIRED['agricultural_share']}"
+    if place.startswith("hydrology.years"):
+        return "hydrology.years should be two years, [first, last], such as [2014, 2020]."
     if fault["type"] == "extra_forbidden":
         close = nearest(keys[-1], known)
         if close:
@@ -73,13 +98,15 @@ def _walk(location: tuple[str | int, ...]) -> tuple[list[str], list[str]]:
     keys: list[str] = []
     known: list[str] = []
     is_mapping = False
-    for part in map(str, location):
-        if is_mapping:
+    for part in location:
+        if isinstance(part, int):
+            keys[-1] += f"[{part + 1}]"
+        elif is_mapping:
             keys.append(part)
             is_mapping = False
-        elif part == "<table>":
-            model = TableSpec
-        elif model is not None and part != "<number>":
+        elif part in _TAGS:
+            model = _TAGS[part]
+        elif model is not None:
             keys.append(part)
             known = list(model.model_fields)
             annotation = model.model_fields[part].annotation if part in known else None

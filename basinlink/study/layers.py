@@ -27,12 +27,20 @@ class Regions:
         return region if name == region else f"{region} ({name})"
 
 
+@dataclass(frozen=True)
+class Subbasins:
+    """The model's polygons, and the column that their ids come from."""
+
+    zones: Zones
+    column: str
+
+
 def read_regions(spec: RegionsSpec, problems: Problems) -> Regions:
-    frame, source = _features(spec.path, spec.layer, "regions")
+    frame, source = read_features(spec.path, spec.layer, "regions")
     ids = _ids(frame, source, spec.id, "id")
     zones = _zones(frame, source, ids, spec.crs, "crs", problems)
     _check_overlaps(zones, "regions", problems)
-    labels = _texts(frame, source, spec.label, "label") if spec.label else ids
+    labels = column_texts(frame, source, spec.label, "label") if spec.label else ids
     names: dict[str, set[str]] = {}
     for region, label in zip(ids, labels, strict=True):
         names.setdefault(region, set()).update([label] if label else [])
@@ -43,16 +51,20 @@ def read_regions(spec: RegionsSpec, problems: Problems) -> Regions:
     return Regions(zones, tuple(min(names[region]) if len(names[region]) == 1 else region for region in zones.ids))
 
 
-def read_subbasins(spec: HydrologySpec, problems: Problems) -> Zones:
-    """ArcSWAT and QSWAT both call the id column Subbasin."""
-    frame, source = _features(spec.subbasins, spec.subbasin_layer, "subbasins")
-    ids = _ids(frame, source, spec.subbasin_id or "Subbasin", "subbasin_id")
-    zones = _zones(frame, source, ids, spec.subbasin_crs, "subbasin_crs", problems)
+def read_subbasins(spec: HydrologySpec, by_unit: bool, problems: Problems) -> Subbasins:
+    """ArcSWAT and QSWAT call the id column Subbasin. A QSWAT+ layer may have finer ones, which suit landscape units."""
+    frame, source = read_features(spec.subbasins, spec.subbasin_layer, "subbasins")
+    usual = ("LSUID", "Channel", "Subbasin") if by_unit and not spec.channels else ("Subbasin", "LSUID")
+    present = [name for name in usual if as_keyword(name) in map(as_keyword, frame.columns)]
+    column = spec.subbasin_id or (*present, "Subbasin")[0]
+    zones = _zones(
+        frame, source, _ids(frame, source, column, "subbasin_id"), spec.subbasin_crs, "subbasin_crs", problems
+    )
     _check_overlaps(zones, "sub-basins", problems)
-    return zones
+    return Subbasins(zones, column)
 
 
-def _features(origin: Path | pd.DataFrame, layer: str | None, name: str) -> tuple[gpd.GeoDataFrame, str]:
+def read_features(origin: Path | pd.DataFrame, layer: str | None, name: str) -> tuple[gpd.GeoDataFrame, str]:
     if isinstance(origin, Path):
         frame, source = read_layer(origin, layer), str(origin)
     else:
@@ -64,7 +76,7 @@ def _features(origin: Path | pd.DataFrame, layer: str | None, name: str) -> tupl
     return frame, source
 
 
-def _texts(frame: gpd.GeoDataFrame, source: str, column: str, key: str) -> list[str]:
+def column_texts(frame: gpd.GeoDataFrame, source: str, column: str, key: str) -> list[str]:
     names = [name for name in frame.columns if name != frame.active_geometry_name]
     found = [name for name in names if name == column] or [
         name for name in names if as_keyword(name) == as_keyword(column)
@@ -76,7 +88,7 @@ def _texts(frame: gpd.GeoDataFrame, source: str, column: str, key: str) -> list[
 
 
 def _ids(frame: gpd.GeoDataFrame, source: str, column: str, key: str) -> list[str]:
-    ids = _texts(frame, source, column, key)
+    ids = column_texts(frame, source, column, key)
     if empty := [number for number, text in enumerate(ids, 1) if not text]:
         raise InputError(f"{source}, feature {listing(empty)}: column {column} is empty. Give every feature an id.")
     return ids

@@ -2,13 +2,16 @@
 
 import hashlib
 from collections.abc import Iterable
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
 import pandas as pd
+from pydantic import BaseModel
 
-from basinlink.study.spec import StudySpec, TableSpec
+from basinlink.study.io.pymrio import PARAMETERS, system_files
+from basinlink.study.spec import StudySpec, is_pymrio
 from gis.layers import layer_files
 
 _SECTIONS = ("regions", "hydrology", "economy", "water")
@@ -19,11 +22,17 @@ def origins(spec: StudySpec) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for section in _SECTIONS:
         for key, value in getattr(spec, section):
-            origin = value.path if isinstance(value, TableSpec) else value
+            origin: Any = getattr(value, "path", value) if isinstance(value, BaseModel) else value
             if isinstance(origin, pd.DataFrame):
                 found[f"{section}.{key}"] = origin
+            elif is_pymrio(origin):
+                parts = {"": origin} | {f".{part.name}": part for part in origin.get_extensions(data=True)}
+                for (name, part), table in product(parts.items(), ("Z", "A", "Y", "F", "S", "F_Y")):
+                    if isinstance(frame := getattr(part, table, None), pd.DataFrame):
+                        found[f"{section}.{key}{name}.{table}"] = frame
             elif isinstance(origin, Path) and key != "swat":
-                found[f"{section}.{key}"] = layer_files(origin)
+                is_system = key == "table" and (origin.is_dir() or origin.name == PARAMETERS)
+                found[f"{section}.{key}"] = system_files(origin) if is_system else layer_files(origin)
     return found
 
 
@@ -61,10 +70,12 @@ def settings(spec: StudySpec, folder: Path) -> dict[str, Any]:
     def plain(value: Any) -> Any:
         if isinstance(value, dict):
             return {key: plain(item) for key, item in value.items()}
-        if isinstance(value, TableSpec):
+        if isinstance(value, BaseModel):
             return plain(dict(value))
-        if isinstance(value, pd.DataFrame):
-            return "DataFrame"
+        if isinstance(value, tuple):
+            return [plain(item) for item in value]
+        if isinstance(value, pd.DataFrame) or is_pymrio(value):
+            return "DataFrame" if isinstance(value, pd.DataFrame) else "pymrio"
         return _relative(value, folder) if isinstance(value, Path) else value
 
     return {section: plain(dict(getattr(spec, section))) for section in _SECTIONS}

@@ -18,7 +18,7 @@ from basinlink.study.tables.records import MM3, Column, Records, read_records
 
 _REGION = Column("region", "label")
 _COLUMNS = {
-    "agricultural_share": (_REGION, Column("share", most=1)),
+    "agricultural_share": (_REGION, Column("share", sparse=True, most=1)),
     "long_term_precipitation": (_REGION, Column("year", "year"), Column("precipitation", units=("mm",))),
     "transfers": (_REGION, Column("year", "year", optional=True), Column("volume", least=-math.inf, units=MM3)),
 }
@@ -51,12 +51,10 @@ def read_regional_table(spec: HydrologySpec, key: str, regions: Regions | None, 
     return records
 
 
-def agricultural_shares(spec: HydrologySpec, records: Records | None, scope: Scope) -> Floats:
-    if records is None:
-        return np.full(len(scope.ids), spec.agricultural_share, float)
+def agricultural_shares(records: Records, scope: Scope) -> Floats:
     rows = records.by("region")
-    if missing := [region for region in scope.ids if (region,) not in rows]:
-        raise InputError(f"{records.source}: no share for region {listing(missing)}. Add a row for each.")
+    if missing := [region for region in scope.ids if math.isnan(rows.get((region,), {"share": math.nan})["share"])]:
+        raise InputError(f"{records.source}: no share for region {listing(missing)}. Give one for each.")
     return np.array([rows[region,]["share"] for region in scope.ids])
 
 

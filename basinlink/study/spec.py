@@ -2,11 +2,13 @@
 
 import numbers
 import os
+import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import pandas as pd
 from pydantic import (
+    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
@@ -19,6 +21,8 @@ from pydantic import (
 )
 
 from basinlink.study.labels import as_label
+from basinlink.study.tables.sheet import Area
+from basinlink.study.units import to_mm3
 from basinlink.water.dilution import DRY_COD, STANDARD_COD
 
 FORMAT = 1
@@ -43,12 +47,36 @@ def _not_text(value: object) -> object:
 
 
 def _column(value: object) -> str:
-    if not isinstance(value, str | int):
+    if not isinstance(value, str | numbers.Real):
         raise ValueError("should be a name")
     return as_label(value)
 
 
+def _table_or_system(value: object, info: ValidationInfo) -> object:
+    return value if is_pymrio(value) else _located(value, info)
+
+
+def is_pymrio(value: object) -> bool:
+    return not isinstance(value, pd.DataFrame) and hasattr(value, "Y") and hasattr(value, "get_extensions")
+
+
+def _range(text: str) -> str:
+    Area.parse(text)
+    return text
+
+
+def _volume_unit(text: str) -> str:
+    to_mm3(text)
+    return text
+
+
+def _several(value: object) -> object:
+    return (value,) if isinstance(value, str | numbers.Real | dict) else value
+
+
 Source = Annotated[Any, PlainValidator(_located)]
+Range = Annotated[str, AfterValidator(_range)]
+VolumeUnit = Annotated[str, AfterValidator(_volume_unit)]
 Name = Annotated[str, PlainValidator(_column)]
 Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_not_text)]
 Share = Annotated[Number, Field(ge=0, le=1)]
@@ -64,6 +92,7 @@ class TableSpec(Section):
 
     path: Source
     sheet: Name | None = None
+    range: Range | None = None
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
 
@@ -73,9 +102,82 @@ class TableSpec(Section):
         return value if isinstance(value, dict) else {"path": value}
 
 
-ShareOrTable = Annotated[
-    Annotated[Share, Tag("<number>")] | Annotated[TableSpec, Tag("<table>")],
-    Discriminator(lambda value: "<number>" if isinstance(value, numbers.Real) else "<table>"),
+class VolumesSpec(TableSpec):
+    unit: VolumeUnit | None = None
+
+
+class IoTableSpec(TableSpec):
+    path: Annotated[Any, PlainValidator(_table_or_system)]
+    region: Name | None = None
+    missing: Literal["error", "zero"] = "error"
+    columns: tuple[Name, ...] = ()
+    flows: Range | None = None
+    final_demand: Annotated[tuple[Range, ...], BeforeValidator(_several)] = ()
+    labels: Range | None = None
+    output: Range | None = None
+
+    @model_validator(mode="after")
+    def _ranges_fit(self) -> Self:
+        if len(self.columns) not in (0, 3, 5):
+            raise ValueError(
+                "needs five columns (seller's region and sector, buyer's, value), or three without regions"
+            )
+        others = [Area.parse(text) for text in (*self.final_demand, self.labels, self.output) if text]
+        if not self.flows and not others:
+            return self
+        if not self.flows or not self.final_demand:
+            raise ValueError("needs both flows and final_demand where it names ranges")
+        flows = Area.parse(self.flows)
+        if len(flows.rows) != len(flows.columns):
+            raise ValueError(f"needs square flows, not {len(flows.rows)} rows by {len(flows.columns)} columns")
+        if any(area.rows != flows.rows for area in others):
+            raise ValueError("needs ranges that all span the rows of flows")
+        columns = [column for area in (flows, *others) for column in area.columns]
+        if len(set(columns)) < len(columns):
+            raise ValueError("needs ranges that do not overlap")
+        for text, most in ((self.labels, 2), (self.output, 1)):
+            if text and len(Area.parse(text).columns) > most:
+                raise ValueError("needs one or two columns of labels, and one of output")
+        return self
+
+
+class LandCoverSpec(Section):
+    """A class raster, or polygons with a `column` of classes. A class may be a span, such as "200-299"."""
+
+    path: Source
+    preset: Literal["corine", "corine-grid", "worldcover", "nlcd"] | None = None
+    classes: Annotated[tuple[Name, ...], BeforeValidator(_several)] = ()
+    nodata: Annotated[tuple[Name, ...], BeforeValidator(_several)] = ()
+    column: Name | None = None
+    layer: Name | None = None
+    band: Annotated[int, Field(ge=1)] | None = None
+    crs: str | int | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _classes_are_named(cls, value: Any) -> object:
+        if not isinstance(value, dict) or not (value.get("preset") or value.get("classes") is not None):
+            raise ValueError(
+                'needs the classes that are farmland, as in { path = "…", classes = [211, "220-229"] } or '
+                '{ path = "…", preset = "corine" }'
+            )
+        return value
+
+
+def _share_kind(value: object) -> str:
+    keys = value if isinstance(value, dict) else {"path": value}
+    is_raster = isinstance(path := keys.get("path"), str | os.PathLike) and _RASTER.search(str(path))
+    if is_raster or keys.keys() & (LandCoverSpec.model_fields.keys() - {"path"}):
+        return "<land cover>"
+    return "<number>" if isinstance(value, numbers.Real) else "<table>"
+
+
+_RASTER = re.compile(r"\.(tiff?|img|vrt|asc)$", re.IGNORECASE)
+AgriculturalShare = Annotated[
+    Annotated[Share, Tag("<number>")]
+    | Annotated[TableSpec, Tag("<table>")]
+    | Annotated[LandCoverSpec, Tag("<land cover>")],
+    Discriminator(_share_kind),
 ]
 
 
@@ -94,16 +196,17 @@ class HydrologySpec(Section):
     subbasin_id: Name | None = None
     subbasin_layer: Name | None = None
     subbasin_crs: str | int | None = None
+    channels: TableSpec | None = None
     table: TableSpec | None = None
     years: tuple[Year, Year] | None = None
-    agricultural_share: ShareOrTable
+    agricultural_share: AgriculturalShare
     long_term_precipitation: TableSpec | None = None
     transfers: TableSpec | None = None
     overlay: Literal["area", "majority"] = "area"
     partial: Literal["extrapolate", "as-is"] = "extrapolate"
     min_coverage: Share = 0.1
     runoff: Literal["surface", "surface+lateral"] = "surface"
-    recharge: Literal["percolation"] = "percolation"
+    recharge: Literal["percolation", "aquifer"] = "percolation"
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -114,18 +217,41 @@ class HydrologySpec(Section):
             raise ValueError(
                 "has no lateral flow to add to a table: put it in the runoff column, and drop the runoff key"
             )
+        if self.recharge == "aquifer" and not isinstance(self.swat, Path):
+            raise ValueError("reads aquifer recharge from SWAT's own files: drop the recharge key for a table")
         if self.years and self.years[0] > self.years[1]:
             raise ValueError("should give years as [first, last]")
         return self
 
 
 class EconomySpec(Section):
-    table: TableSpec
+    table: IoTableSpec
     scale: Annotated[Number, Field(gt=0, le=1e15)]
 
 
+class AccountSpec(Section):
+    """Rows of the table's own water account, and what they stand for."""
+
+    row: Name
+    body: Literal["groundwater", "surface", "soil"]
+    use: Literal["irrigation", "livestock", "rainfed", "other"] = "other"
+    measure: Literal["withdrawal", "discharge"] = "withdrawal"
+    share: Share = 1.0
+    cod: Annotated[Number, Field(ge=0)] = 0.0
+    unit: VolumeUnit | None = None
+
+
 class WaterSpec(Section):
-    coefficients: TableSpec
+    coefficients: TableSpec | None = None
+    volumes: VolumesSpec | None = None
+    accounts: Annotated[tuple[AccountSpec, ...], BeforeValidator(_several)] = ()
+    households: VolumesSpec | None = None
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if sum(map(bool, (self.coefficients, self.volumes, self.accounts))) > 1:
+            raise ValueError("takes only one of coefficients, volumes and accounts")
+        return self
 
 
 class ReactionRate(Section):
@@ -182,5 +308,5 @@ class StudySpec(Section):
     regions: RegionsSpec
     hydrology: HydrologySpec
     economy: EconomySpec
-    water: WaterSpec
+    water: WaterSpec = WaterSpec()
     parameters: ParametersSpec = ParametersSpec()

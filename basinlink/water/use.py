@@ -2,7 +2,12 @@
 
 from dataclasses import dataclass
 
-from basinlink.arrays import IRRIGATION, SOIL, Floats
+import numpy as np
+
+from basinlink.arrays import IRRIGATION, SOIL, Flags, Floats, Integers
+
+#: Households' direct use is carried as one more sector.
+HOUSEHOLDS = "households"
 
 
 @dataclass(frozen=True)
@@ -20,8 +25,24 @@ class WaterUse:
 
     def at_output(self, output: Floats) -> "WaterUse":
         """F = f·x and D = r·x, for an output (region, sector) in units of currency."""
-        factor = output[..., None, None] / 1e6
-        return WaterUse(self.withdrawal * factor, self.discharge * factor, self.cod, self.irrigation_loss)
+        return self.times(output / 1e6)
+
+    def times(self, factor: Floats) -> "WaterUse":
+        """The amounts multiplied by a (region, sector) factor."""
+        each = factor[..., None, None]
+        return WaterUse(self.withdrawal * each, self.discharge * each, self.cod, self.irrigation_loss)
+
+    def of_regions(self, rows: Integers) -> "WaterUse":
+        return WaterUse(*(array[rows] for array in vars(self).values()))
+
+    def beside(self, other: "WaterUse") -> "WaterUse":
+        """With the other's sectors after these."""
+        return WaterUse(*(np.hstack([array, vars(other)[name]]) for name, array in vars(self).items()))
+
+    @property
+    def is_used(self) -> Flags:
+        """By (region, sector): whether anything is withdrawn or discharged."""
+        return np.asarray((self.withdrawal + self.discharge).any(axis=(-2, -1)))
 
     @property
     def green_irrigation(self) -> Floats:

@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 
@@ -105,3 +106,52 @@ def test_help_and_swat_start_without_the_gis_stack(swat_study, tmp_path):
     for arguments, heavy in ((["--help"], "numpy"), (["swat", str(tmp_path)], "shapely")):
         imported = python("-X", "importtime", "-m", "basinlink", *arguments).stderr
         assert " typer\n" in imported and heavy not in imported
+
+
+def test_check_goes_on_after_faulty_keys(study_file, tmp_path):
+    edit(study_file, "scale = 1e6", "scael = 1e6")
+    edit(study_file, "= 0.5", "= 0.5\nmin_coverage = 7")
+    edit(tmp_path / "mrio.csv", "10,40,2", "10,x,2")
+    edit(tmp_path / "volumes.csv", "2002,120", "2002,-1")
+    errors = command("check", study_file).stderr
+    assert errors.count("error:") == 5
+    assert all(text in errors for text in ("Did you mean scale", "min_coverage = 7", "'x' is not", "-1 is out of"))
+
+
+def test_check_notices_a_wrong_scale(study_file):
+    edit(study_file, "1e6", "1")
+    assert "Check economy.scale" in command("check", study_file).stderr
+
+
+def test_init_finds_what_it_can_and_its_tables_can_be_filled_in(tmp_path):
+    run, shapes, new = tmp_path / "Scenarios/Default/TxtInOut", tmp_path / "Watershed/Shapes", tmp_path / "new"
+    for folder in (run, shapes):
+        folder.mkdir(parents=True)
+    (run / "output.sub").write_text(sub_text(monthly_steps()))
+    subbasins().to_file(shapes / "subs1.shp")
+    regions().assign(**{'na"me': ["a", "b"], "NOME": ["Città", "b"]}).to_file(tmp_path / "regions.gpkg")
+    result = command("init", new, "--swat", run, "--regions", tmp_path / "regions.gpkg")
+    assert "2001 to 2002" in result.stdout and "by column code" in result.stdout
+    errors = command("check", new).stderr
+    assert all(text in errors for text in ("scale is missing", "mrio.csv: no numbers", "no share for region North"))
+
+    edit(new / "study.toml", "# scale", "scale")
+    for name, start, value in (("mrio.csv", 2, "1"), ("water.csv", 1, "0.1"), ("shares.csv", 1, "0.5")):
+        lines = (new / name).read_text().splitlines()
+        (new / name).write_text(
+            "\n".join(lines[:start] + [re.sub(",(?=,|$)", f",{value}", line) for line in lines[start:]])
+        )
+    assert "Città" in command("run", new, "--out", tmp_path / "out").stdout
+    before = snapshot(new)
+    assert command("init", new).exit_code == 2 and snapshot(new) == before
+
+
+def test_init_with_nothing_to_go_by(tmp_path):
+    assert command("init", tmp_path / "a", "--swat", tmp_path / "nowhere").exit_code == 2
+    assert command("init", tmp_path / "a").exit_code == 0
+    assert "regions.gpkg: no such file" in command("check", tmp_path / "a").stderr
+
+
+def test_a_terminal_shows_progress(swat_study):
+    environment = os.environ | {"TTY_COMPATIBLE": "1", "FORCE_COLOR": "1", "TERM": "xterm"}
+    assert "Reading SWAT output" in python("-m", "basinlink", "check", str(swat_study), env=environment).stderr

@@ -3,7 +3,7 @@
 import math
 import numbers
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -23,6 +23,7 @@ def _grammar(mark: str, other: str) -> re.Pattern[str]:
 
 _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
 _DASHES = ("-", "–", "—")
+_MISSING = re.compile(r"|:(?: ?[a-z]{1,2})?|\.{2,3}|…")  # Eurostat's colon may carry a flag
 
 
 def _read(text: str, mark: str) -> float | None:
@@ -35,18 +36,37 @@ def _read(text: str, mark: str) -> float | None:
     return value if math.isfinite(value) else None
 
 
+def is_missing(cell: Any) -> bool:
+    """True of an empty cell, and of the marks that statistical offices print for an unknown value."""
+    return cell is None or bool(_MISSING.fullmatch(as_label(cell)))
+
+
+def is_number(cell: Any) -> bool:
+    """Whether a cell could be a table's value, under either decimal mark."""
+    text = as_label(cell)
+    return text in _DASHES or is_missing(text) or any(_read(text, mark) is not None for mark in _GRAMMARS)
+
+
+def _marked(rows: Iterable[tuple[int, Sequence[Any]]]) -> Iterator[tuple[int, str]]:
+    """The cells that hold a point or a comma."""
+    for row, cells in rows:
+        if str in (kinds := set(map(type, cells))):
+            texts = cells if len(kinds) == 1 else [cell for cell in cells if isinstance(cell, str)]
+            joined = "".join(texts)
+            if "." in joined or "," in joined:
+                yield from ((row, text) for text in texts if "." in text or "," in text)
+
+
 class NumberReader:
     """Reads the numeric cells of one table."""
 
-    def __init__(self, sheet: Sheet, cells: Iterable[tuple[int, Any]]) -> None:
-        """`cells` are the table's numeric cells with their row numbers. The first that can be read only one way
+    def __init__(self, sheet: Sheet, rows: Iterable[tuple[int, Sequence[Any]]]) -> None:
+        """`rows` are the table's numeric cells by row number. The first cell that can be read only one way
         settles the decimal mark; where none does and it matters, the user is asked."""
         self.mark = sheet.decimal or "."
         self._reason = "the study declares so" if sheet.decimal else ""
         doubt = None
-        for row, cell in () if sheet.decimal else cells:
-            if not isinstance(cell, str) or not ("." in cell or "," in cell):
-                continue
+        for row, cell in () if sheet.decimal else _marked(rows):
             text = as_label(cell).rstrip("% ")
             readings = {mark: value for mark in _GRAMMARS if (value := _read(text, mark)) is not None}
             if len(readings) == 1:
@@ -79,17 +99,26 @@ class NumberReader:
             raise ValueError(f"the formula {text!r} has no stored value. Save the file from a spreadsheet program")
         raise ValueError(f"{text[:40]!r} is not a number. Give a plain number")
 
+    def complaint(self, cell: Any) -> str:
+        """Why a cell gives no number."""
+        try:
+            self.one(cell)
+        except ValueError as error:
+            return str(error)
+        return "the cell is empty. Fill it in"
+
     def many(self, cells: Sequence[Any]) -> Floats:
         """A row of cells, with NaN for those that are empty or no number."""
         kinds = set(map(type, cells))
         if kinds <= {float, int} or (kinds == {str} and self.mark == "." and "_" not in "".join(cells)):
             try:
                 values = np.array(cells, float)
-            except ValueError:
+            except (ValueError, OverflowError):
                 pass
             else:
                 return np.where(np.isfinite(values), values, np.nan)
-        return np.array([self._or_nan(cell) for cell in cells], float)
+        known = {cell: self._or_nan(cell) for cell in set(cells)} if kinds == {str} else {}
+        return np.array([known[cell] if known else self._or_nan(cell) for cell in cells], float)
 
     def _or_nan(self, cell: Any) -> float:
         try:

@@ -8,10 +8,12 @@ from itertools import pairwise
 from typing import Any, Literal
 
 from basinlink.problems import InputError, Problems, listing
+from basinlink.study import limits
 from basinlink.study.labels import as_keyword, as_label, match, nearest, suggest, unmatched
 from basinlink.study.spec import TableSpec
 from basinlink.study.tables.numbers import NumberReader
-from basinlink.study.tables.sheet import Row, Sheet, cell_at, is_blank, open_sheet
+from basinlink.study.tables.opening import open_sheet
+from basinlink.study.tables.sheet import Row, Sheet, cell_at, is_blank
 
 _WITH_UNIT = re.compile(r"(.*?)\s*[(\[](.*)[)\]]")
 
@@ -39,10 +41,14 @@ MM3 = ("Mm³", "Mm3", "hm³", "hm3")
 
 @dataclass(frozen=True)
 class Records:
-    """Each record maps column names to values, and "place" to where it stands, for messages."""
+    """Each record maps column names to values, and "place" to where it stands, for messages.
+
+    `units` has what each header says in brackets.
+    """
 
     source: str
     rows: list[dict[str, Any]]
+    units: dict[str, str]
 
     def relabel(self, column: str, known: Collection[str], where: str) -> None:
         """Spell a column's labels as `known` does. One that is not there is an error; empty ones stay empty."""
@@ -73,13 +79,19 @@ def read_records(
     spec: TableSpec, name: str, columns: Sequence[Column], problems: Problems, *, may_be_empty: bool = False
 ) -> Records:
     """Read and check a table. Titles above it are skipped, as are notes below it and columns it does not need."""
-    sheet = open_sheet(spec, name, problems)
+    required = {column.name for column in columns if not column.optional}
+
+    def has_columns(sheet: Sheet) -> bool:
+        return any(required <= {_split_header(cell)[0] for cell in cells} for _, cells in sheet.top())
+
+    sheet = open_sheet(spec, name, problems, has_columns)
+    limits.check_size(sheet.source, sheet.size, limits.RECORDS, "rows")
     header, positions = _find_header(sheet, columns, problems)
     body = _body(sheet, header, positions, problems)
     if not body and not may_be_empty:
         raise InputError(f"{sheet.source}: the table has a header but no rows. Fill it in.")
     numeric = [column.name for column in columns if column.kind == "number" and column.name in positions]
-    reader = NumberReader(sheet, ((number, cells[name]) for number, cells in body for name in numeric))
+    reader = NumberReader(sheet, ((number, [cells[name] for name in numeric]) for number, cells in body))
 
     faults = Problems()
     rows = []
@@ -92,7 +104,7 @@ def read_records(
                 faults.errors.append(f"{record['place']}, column {column.name}: {error}.")
         rows.append(record)
     faults.stop_on_errors(most=10)
-    return Records(sheet.source, rows)
+    return Records(sheet.source, rows, {name: _split_header(header[1][at])[1] for name, at in positions.items()})
 
 
 def _split_header(cell: object) -> tuple[str, str]:

@@ -46,7 +46,7 @@ def test_the_columns_are_the_contract():
     assert list(results.hydrology) == [
         *["region", "year", "precipitation", "evapotranspiration", "recharge", "runoff", "soil_moisture", "coverage"],
         *["bias_factor", "balance_residual", "green_supply", "ecological_supply", "ecological_supply_year"],
-        *["feasible_groundwater", "feasible_surface", "transfers"],
+        *["feasible_groundwater", "feasible_surface", "transfers", "agricultural_share"],
     ]
     assert list(results.demand) == ["region", "year", "sector", "body", "withdrawals", "discharges", "grey_demand"]
 

@@ -3,8 +3,8 @@ import pytest
 
 from basinlink.problems import InputError, Problems
 from basinlink.study.economy import make_economy
-from basinlink.study.io_table import read_io_table
-from basinlink.study.spec import TableSpec
+from basinlink.study.io.table import read_io_table
+from basinlink.study.spec import IoTableSpec
 from tests.support import MRIO, SHARED, WATER, by_region, frame, mrio, needs_shared, study, warned
 
 OUTPUT = [100, 200, 50, 100]
@@ -15,7 +15,7 @@ def read(tmp_path):
     def write_and_read(text):
         (tmp_path / "mrio.csv").write_text(text, encoding="utf-8")
         problems = Problems()
-        table = read_io_table(TableSpec(path=tmp_path / "mrio.csv"), problems)
+        table = read_io_table(IoTableSpec(path=tmp_path / "mrio.csv"), problems)
         return make_economy(table, 1, problems), problems
 
     return write_and_read

@@ -22,7 +22,15 @@ def parameter(line):
         ("scale = 1e6", "scale = 1,5", "not valid TOML.*line 14"),
         ("[economy]", "[econmy]", "econmy is an unknown key. Did you mean economy"),
         ("scale = 1e6", "scale = 1e6\nmin_coverage = 0.2", r"It belongs under \[hydrology\]"),
-        ("= 0.5", '= { path = "a.tif", classes = [211] }', "land-cover rasters cannot be read"),
+        ("= 0.5", '= "a.tif"', "agricultural_share = 'a.tif' needs the classes that are farmland"),
+        ("= 0.5", '= { path = "a.tif", preset = "clc" }', "agricultural_share.preset = 'clc' should be 'corine'"),
+        (
+            END,
+            'accounts = [{ row = "a", bdy = "soil" }]',
+            r"water.accounts\[1\].bdy is an unknown key. Did you mean body",
+        ),
+        (END, END + 'volumes = "v.csv"', "water takes only one of"),
+        ('"mrio.csv"', '{ path = "mrio.csv", flows = "C3:F7", final_demand = "G3:H7" }', "needs square flows"),
         ("= 0.5", "= 55", "hydrology.agricultural_share = 55 should be less than or equal to 1.$"),
         (
             "= 0.5",

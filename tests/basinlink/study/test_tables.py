@@ -60,7 +60,9 @@ def test_one_workbook_for_all_tables(study_file, clean):
         edit(study_file, f'"{name}"', f'{{ path = "all.xlsx", sheet = "{name[:-4]}" }}')
     pd.testing.assert_frame_equal(indicators(study_file), clean)
     edit(study_file, ', sheet = "water"', "")
-    with pytest.raises(InputError, match="several sheets hold data. Name one of mrio, water, volumes"):
+    pd.testing.assert_frame_equal(indicators(study_file), clean)  # only one sheet has its columns
+    workbook(study_file.parent / "all.xlsx", mrio=MRIO, volumes=VOLUMES, water=WATER, older=WATER)
+    with pytest.raises(InputError, match="several sheets hold data. Name one of water, older"):
         indicators(study_file)
 
 

@@ -3,18 +3,15 @@
 A misspelt or missing industry would silently turn into final demand, or into a primary input.
 """
 
-import re
 from collections import Counter
 
 import numpy as np
 
 from basinlink.economy.table import Label, name_of
 from basinlink.problems import InputError, Problems, listing
+from basinlink.study.io.matrix import Matrix
+from basinlink.study.io.words import is_output, is_primary_input, is_total
 from basinlink.study.labels import match, nearest
-from basinlink.study.tables.matrix import Matrix
-from basinlink.study.totals import is_total
-
-_PRIMARY_INPUT = re.compile(r"import|\btax|subsid|wage|labou?r|compensation|surplus|capital|value added", re.IGNORECASE)
 
 
 def spell_as_rows(matrix: Matrix) -> list[Label]:
@@ -29,24 +26,28 @@ def spell_as_rows(matrix: Matrix) -> list[Label]:
     for kind, labels in (("row", matrix.rows), ("column", columns)):
         if twice := [name_of(label) for label, count in Counter(labels).items() if count > 1 and not is_total(label)]:
             raise InputError(
-                f"{matrix.sheet.source}: more than one {kind} is labelled {listing(twice)}. Give each its own labels."
+                f"{matrix.source}: more than one {kind} is labelled {listing(twice)}. Give each its own labels, or, "
+                'if the sheet holds several tables, name the cells of one with range = "A1:Z99".'
             )
     return columns
 
 
 def check_pairs(matrix: Matrix, columns: list[Label], industries: list[Label], problems: Problems) -> None:
     """Refuse a row or a column that looks like an industry but has no partner."""
-    source = matrix.sheet.source
+    source = matrix.source
     paired = set(matrix.rows) & set(columns)
     regions, sectors = ({label[part] for label in industries} for part in (0, 1))
     spare = {label: at for at, label in enumerate(columns) if label not in paired and not is_total(label)}
+    last = max((row for row, label in enumerate(matrix.rows) if label in paired and not is_total(label)), default=0)
     faults = Problems()
-    for label, line, values in zip(matrix.rows, matrix.lines, matrix.values, strict=True):
-        if label in paired or is_total(label):
+    for row, (label, values) in enumerate(zip(matrix.rows, matrix.values, strict=True)):
+        if label in paired or is_total(label) or matrix.satellites[row]:
             continue
-        is_input = _PRIMARY_INPUT.search(name_of(label))
+        is_input = is_primary_input(name_of(label)) or is_output(label)
         twin = None if is_input else _twin(label, list(spare), regions)
-        place = f"{matrix.sheet.place(line)}: row {name_of(label)!r}"
+        if len(regions) == 1 and not is_input and 0 < row < last:
+            twin = twin or _column_after(matrix.rows[row - 1], columns, spare)
+        place = f"{matrix.place(row)}: row {name_of(label)!r}"
         if twin or (label[0] in regions and label[1] in sectors):
             hint = f" Did you mean column {name_of(twin)!r}?" if twin else ""
             faults.errors.append(
@@ -65,8 +66,8 @@ def check_pairs(matrix: Matrix, columns: list[Label], industries: list[Label], p
     if not industries:
         raise InputError(
             f"{source}: no column has the labels of a row, so the table has no industries. Rows: "
-            f"{listing(map(name_of, matrix.rows), 4)}. Columns: {listing(map(name_of, columns), 4)}. Give two header "
-            "rows (region, then sector), and the same labels in the first two columns."
+            f"{listing(map(name_of, matrix.rows), 4)}. Columns: {listing(map(name_of, columns), 4)}. Give each "
+            "industry the same labels above its column and left of its row."
         )
     if nameless := [label for label in industries if not all(label)]:
         raise InputError(f"{source}: industry {name_of(nameless[0])!r} lacks its region or its sector. Give it both.")
@@ -80,3 +81,8 @@ def _twin(row: Label, columns: list[Label], regions: set[str]) -> Label | None:
     others = [other for other, name in columns if name == sector]
     close = nearest(region, others, cutoff=0.0 if region in regions or not region else 0.5)
     return None if close is None else (close, sector)
+
+
+def _column_after(industry: Label, columns: list[Label], spare: dict[Label, int]) -> Label | None:
+    """The unpaired column that stands where the unpaired row after `industry` would have its own."""
+    return next((label for label, at in spare.items() if at and columns[at - 1] == industry), None)

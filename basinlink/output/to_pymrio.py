@@ -1,0 +1,57 @@
+"""A study's economy and water as a pymrio system."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from basinlink.arrays import BODIES, USES, Floats
+from basinlink.problems import InputError
+from basinlink.study.inputs import Inputs
+from basinlink.study.water.accounts import MEASURES
+from basinlink.water.use import HOUSEHOLDS, WaterUse
+
+
+def as_system(inputs: Inputs) -> Any:
+    """pymrio needs every sector and every category in every region, so those that the table lacks are zero."""
+    try:
+        import pymrio
+    except ImportError as error:
+        raise InputError("to_pymrio needs the package pymrio. Install it with pip.") from error
+    table, households = inputs.economy.table, inputs.water.households
+    outside = [owner for owner, _ in table.categories if owner not in table.regions]
+    regions = table.regions + list(dict.fromkeys(owner or "unspecified" for owner in outside))
+    names = list(dict.fromkeys(name for _, name in table.categories))
+    home = next((name for name in names if "household" in name.casefold()), HOUSEHOLDS)
+    names += [home] * bool(households and home not in names)
+    industries = pd.MultiIndex.from_product([regions, table.sectors], names=["region", "sector"])
+    categories = pd.MultiIndex.from_product([regions, names], names=["region", "category"])
+
+    own = pd.MultiIndex.from_tuples(table.industries)
+    columns = pd.MultiIndex.from_tuples([(owner or "unspecified", name) for owner, name in table.categories])
+    flows = pd.DataFrame(table.flows, own, own).reindex(index=industries, columns=industries, fill_value=0.0)
+    demand = pd.DataFrame(table.final_demand, own, columns).reindex(
+        index=industries, columns=categories, fill_value=0.0
+    )
+
+    kinds = pd.MultiIndex.from_product([MEASURES, USES, BODIES], names=["measure", "use", "body"])
+
+    def account(use: WaterUse | None, users: list[str], labels: pd.MultiIndex) -> pd.DataFrame:
+        given = pd.MultiIndex.from_product([table.regions, users])
+        values = _amounts(use) if use else 0.0
+        return pd.DataFrame(values, kinds, given).reindex(columns=labels, fill_value=0.0)
+
+    output = table.by_region(inputs.economy.output.clip(0) * inputs.economy.scale)
+    by_industry = account(inputs.water.coefficients.at_output(output), table.sectors, industries)
+    direct = account(households, [home], categories)
+    used = by_industry.any(axis=1) | direct.any(axis=1)
+    units = pd.DataFrame({"unit": np.where(kinds.get_level_values(0) == MEASURES[-1], "t", "Mm3")}, kinds)
+    system = pymrio.IOSystem(Z=flows, Y=demand, name=inputs.record["name"])
+    system.water = pymrio.Extension(name="water", F=by_industry[used], F_Y=direct[used], unit=units[used])
+    return system
+
+
+def _amounts(use: WaterUse) -> Floats:
+    """(measure × use × body, region × sector)."""
+    stacked = np.stack([use.withdrawal, use.discharge, use.discharge * use.cod], axis=2)
+    return stacked.reshape(use.irrigation_loss.size, -1).T

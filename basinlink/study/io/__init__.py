@@ -1,0 +1,1 @@
+"""Reading an input-output table in whatever layout its publisher chose."""

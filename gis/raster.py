@@ -1,0 +1,151 @@
+"""The area of each class of a raster within each zone."""
+
+import os
+import warnings
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyproj
+import rasterio
+import rasterio.errors
+import shapely
+from exactextract import exact_extract
+from exactextract.feature import JSONFeatureSource
+from exactextract.raster import NumPyRasterSource
+from numpy.typing import NDArray
+from rasterio.windows import Window
+from shapely import affinity
+
+from gis import limits
+from gis.errors import GisError
+from gis.projection import equal_area_crs, project
+from gis.zones import Zones
+
+Floats = NDArray[np.float64]
+
+_TILE = 1024
+# The cells' true area is measured at this many points along each side of a tile, and interpolated between them.
+_SAMPLES = 9
+
+
+def class_areas(
+    path: Path, zones: Zones, band: int | None, crs: str | int | None, progress: Callable[[float], None]
+) -> list[dict[int, float]]:
+    """km² by class for each zone, from exact cell fractions. Declared nodata, and ground off the raster, are absent.
+
+    Only the tiles under the zones are read. `crs` overrides the raster's own.
+    """
+    if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises for an overlong name)
+        raise GisError(f"{path}: no such file. Check the path.")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
+            with rasterio.open(path.resolve()) as raster:
+                return _measure(raster, path, zones, band, _system(raster, path, crs), progress)
+    except (rasterio.errors.RasterioError, pyproj.exceptions.ProjError, UnicodeError) as error:
+        raise GisError(
+            f"{path}: the file cannot be read as a raster ({error.__cause__ or error}). Export it again as GeoTIFF; "
+            "for polygons, name their column of classes with column."
+        ) from error
+
+
+def _system(raster: Any, path: Path, crs: str | int | None) -> pyproj.CRS:
+    if raster.transform.is_identity or raster.transform.is_degenerate:
+        raise GisError(f"{path}: the raster is not georeferenced. Export it from your GIS as GeoTIFF.")
+    if crs is None and not raster.crs:
+        raise GisError(f'{path}: the raster has no coordinate reference system. Name it, as in crs = "EPSG:3035".')
+    try:
+        return pyproj.CRS.from_user_input(raster.crs.to_wkt() if crs is None else crs)
+    except pyproj.exceptions.CRSError as error:
+        raise GisError(f'{path}: crs = {crs!r} is no known CRS. Give a code such as "EPSG:3035".') from error
+
+
+def _measure(
+    raster: Any, path: Path, zones: Zones, band: int | None, crs: pyproj.CRS, progress: Callable[[float], None]
+) -> list[dict[int, float]]:
+    if (band is None and raster.count != 1) or (band or 1) > raster.count:
+        raise GisError(f"{path}: the raster has {raster.count} bands. Name the one that holds the classes with band.")
+    inverse = ~raster.transform
+    # In cell coordinates a rotated or flipped raster is like any other.
+    matrix = [inverse.a, inverse.b, inverse.d, inverse.e, inverse.c, inverse.f]
+    frame = shapely.box(0, 0, raster.width, raster.height)
+    shapes = shapely.make_valid([affinity.affine_transform(shape, matrix) for shape in project(zones, crs)])
+    shapes = shapely.intersection(shapes, frame)
+    limits.check_size(
+        path, shapely.area(shapely.envelope(shapes)).sum(), limits.RASTER_CELLS, "cells under the regions"
+    )
+    to_plane = pyproj.Transformer.from_crs(crs, equal_area_crs(zones), always_xy=True)
+
+    areas: list[dict[int, float]] = [defaultdict(float) for _ in shapes]
+    tiles = [(zone, window) for zone, shape in enumerate(shapes) if shape.area for window in _tiles(shape)]
+    for done, (zone, window) in enumerate(tiles):
+        progress(done / len(tiles))
+        if (fractions := _fractions(shapes[zone], window)) is None:
+            continue
+        cells = raster.read(band or 1, window=window, masked=True)
+        counted = (fractions > 0) & ~np.ma.getmaskarray(cells) & np.isfinite(cells.data)
+        weights = fractions * _cell_km2(raster.transform, to_plane, window)
+        for code, area in _sum_by_class(cells.data[counted], weights[counted], path):
+            areas[zone][code] += area
+    return [dict(found) for found in areas]
+
+
+def _tiles(shape: shapely.Geometry) -> Iterator[Window]:
+    left, top = (int(value) for value in shape.bounds[:2])
+    right, bottom = (int(np.ceil(value)) for value in shape.bounds[2:])
+    for row in range(top, bottom, _TILE):
+        for column in range(left, right, _TILE):
+            yield Window(column, row, min(_TILE, right - column), min(_TILE, bottom - row))
+
+
+def _fractions(shape: shapely.Geometry, window: Window) -> Floats | None:
+    """The share of each of the window's cells that the shape covers; None where it covers none."""
+    size = window.height, window.width
+    bounds = window.col_off, window.row_off, window.col_off + window.width, window.row_off + window.height
+    parts = shapely.get_parts(shapely.get_parts(shapely.intersection(shape, shapely.box(*bounds))))
+    piece = shapely.multipolygons(parts[shapely.area(parts) > 0])
+    if piece is None or piece.is_empty:
+        return None
+    if piece.area >= size[0] * size[1]:
+        return np.ones(size)
+    feature = {"type": "Feature", "properties": {}, "geometry": shapely.geometry.mapping(piece)}
+    grid = NumPyRasterSource(np.zeros(size, np.int8), *bounds)
+    found = exact_extract(grid, JSONFeatureSource([feature]), ["cell_id", "coverage"])[0]["properties"]
+    fractions = np.zeros(size)
+    fractions.flat[found["cell_id"]] = found["coverage"]
+    return fractions[::-1]  # exactextract counts rows from the highest y
+
+
+def _cell_km2(transform: Any, to_plane: pyproj.Transformer, window: Window) -> Floats:
+    """Cells in degrees, or in Mercator's metres, shrink towards the poles."""
+    rows, columns = (np.linspace(0, size - 1, _SAMPLES) for size in (window.height, window.width))
+    x, y = np.meshgrid(columns + window.col_off, rows + window.row_off)
+    t = transform
+    a, b, c, d = (
+        np.array(to_plane.transform(t.a * (x + dx) + t.b * (y + dy) + t.c, t.d * (x + dx) + t.e * (y + dy) + t.f))
+        for dx, dy in ((0, 0.5), (1, 0.5), (0.5, 0), (0.5, 1))
+    )
+    with np.errstate(invalid="ignore"):
+        sampled = np.nan_to_num(np.abs((b - a)[0] * (d - c)[1] - (b - a)[1] * (d - c)[0]), posinf=0) / 1e6
+    down, across = (
+        np.array([np.interp(np.arange(size), places, one) for one in np.eye(_SAMPLES)])
+        for size, places in ((window.height, rows), (window.width, columns))
+    )
+    return np.asarray(down.T @ sampled @ across)
+
+
+def _sum_by_class(values: NDArray[Any], weights: Floats, path: Path) -> Iterator[tuple[int, float]]:
+    if values.dtype.kind == "f" and (odd := values[values != np.rint(values)]).size:
+        raise GisError(
+            f"{path}: it holds {odd[0]:g}, so its cells are not classes. Give the raster of class codes; if it was "
+            "resampled, do that again with nearest neighbour."
+        )
+    if values.dtype in (np.uint8, np.uint16):  # much faster than sorting
+        codes, sums = np.arange(1 << 16), np.bincount(values, weights)
+    else:
+        codes, which = np.unique(values, return_inverse=True)
+        sums = np.bincount(which, weights)
+    return ((int(codes[at]), float(sums[at])) for at in np.flatnonzero(sums))
