@@ -1,6 +1,7 @@
 """A long table: one row for each flow, with absent flows zero."""
 
 import re
+import unicodedata
 from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -167,6 +168,7 @@ def _complete(rows: list[Label], columns: list[Label], source: str, problems: Pr
     sellers, buyers = set(rows), set(columns)
     regions, sectors = ({label[part] for label in rows} & {label[part] for label in columns} for part in (0, 1))
     sectors = {name for name in sectors if not is_total(("", name)) and not is_output(("", name))}
+    _check_strays(rows + columns, regions, sectors, source, problems)
     demand = {name for _, name in columns} - sectors
     only_sell = [
         label
@@ -184,5 +186,27 @@ def _complete(rows: list[Label], columns: list[Label], source: str, problems: Pr
         )
 
 
+def _check_strays(labels: list[Label], regions: set[str], sectors: set[str], source: str, problems: Problems) -> None:
+    """One misspelt label would move a flow to imports or to final demand, and nothing would be left unpaired."""
+    for part, known in enumerate((regions, sectors)):
+        folded = {_squeezed(name): name for name in known}
+        for name in dict.fromkeys(label[part] for label in labels if label[part] not in known):
+            close = folded.get(_squeezed(name))
+            if not close and not re.search(r"\d", name) and not is_total(("", name)):  # codes differ by little
+                close = nearest(name, known, 0.85)
+            if name and close:
+                raise InputError(
+                    f"{source}: {name!r} only sells or only buys. Did you mean {close!r}? Spell each label alike in "
+                    "every row; if these differ, name them more distinctly."
+                )
+    if foreign := [
+        label[0] for label in labels if label[1] in sectors and label[0] not in regions and not is_total(label)
+    ]:
+        problems.warn(
+            f"{source}: the industries of {listing(map(repr, dict.fromkeys(foreign)))} only sell or only buy, so their "
+            "flows count as imports or as final demand."
+        )
+
+
 def _squeezed(cell: object) -> str:
-    return re.sub(r"[\W_]", "", as_label(cell).casefold())
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", as_label(cell)).casefold())

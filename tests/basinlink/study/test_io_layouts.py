@@ -155,3 +155,13 @@ def test_damaged_text_in_parquet(tmp_path):
     long("from_region from_sector to_region to_sector value").to_parquet(tmp_path / "a", compression=None)
     (tmp_path / "a").write_bytes((tmp_path / "a").read_bytes().replace(b"North", b"Nort\xff"))
     assert "not a readable Parquet file" in refusal(table=tmp_path / "a")
+
+
+@pytest.mark.parametrize(("column", "slip"), [(0, "SOUTH"), (1, "mills."), (2, "Ｎｏｒｔｈ"), (3, "mils"), (0, "Sud")])
+def test_one_slip_in_a_long_table_is_noticed(column, slip):
+    table = long("from_region from_sector to_region to_sector value")
+    table.iloc[2, column] = slip
+    if slip == "Sud":
+        assert warned(study(table=table), "'Sud' only sell or only buy")
+    else:
+        assert f"{slip!r} only sells or only buys. Did you mean" in refusal(table=table)
