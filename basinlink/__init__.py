@@ -7,13 +7,14 @@ from basinlink.problems import InputError, StudyWarning
 
 if TYPE_CHECKING:
     from basinlink.api import Study
+    from basinlink.examples import write_example
     from basinlink.output.results import Results
 
-__all__ = ["InputError", "Results", "Study", "StudyWarning", "__version__"]
+__all__ = ["InputError", "Results", "Study", "StudyWarning", "__version__", "write_example"]
 __version__ = "0.1.0"
 
 # Imported on first use, so that the command line starts without the GIS stack.
-_LAZY = {"Study": "basinlink.api", "Results": "basinlink.output.results"}
+_LAZY = {"Study": "basinlink.api", "Results": "basinlink.output.results", "write_example": "basinlink.examples"}
 
 
 def __getattr__(name: str) -> Any:

@@ -6,11 +6,14 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self, TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from basinlink.hydrology.supply import long_term
 from basinlink.model import evaluate
+from basinlink.output.markup import card
 from basinlink.output.results import Results
+from basinlink.output.tables import tabulate
 from basinlink.output.to_pymrio import as_system
 from basinlink.problems import StudyWarning
 from basinlink.study.file import check_spec, read_study_file
@@ -150,7 +153,9 @@ class Study:
         means = long_term(inputs.volumes, inputs.bias_factor, inputs.transfers)
         outcome = evaluate(inputs.volumes, means, inputs.transfers, use, inputs.parameters)
         is_base = demand.equals(inputs.economy.final_demand())
-        results = Results(inputs, outcome, None if is_base else hash_frame(pd.DataFrame(demand)))
+        results = Results(
+            tabulate(inputs, outcome, None if is_base else hash_frame(pd.DataFrame(demand))), inputs.files
+        )
         _warn(results.warnings[len(inputs.warnings) :], stacklevel=3)
         return results
 
@@ -164,6 +169,22 @@ class Study:
             f"<Study {self.name!r}: {len(scope.ids)} of {len(scope.scored)} regions scored, "
             f"{scope.years[0]} to {scope.years[-1]}, {len(self.warnings)} warnings>"
         )
+
+    def _repr_html_(self) -> str:
+        inputs = self._inputs
+        scope, table = inputs.scope, inputs.economy.table
+        text = (
+            f"{len(scope.ids)} of {len(scope.scored)} regions scored, {scope.years[0]} to {scope.years[-1]}. "
+            f"The table has {len(table.regions)} regions and {len(table.sectors)} sectors."
+        )
+        regions = {
+            "Region": [scope.regions.describe(at) for at in np.flatnonzero(scope.scored).tolist()],
+            "Coverage": inputs.balance.coverage[scope.scored],
+            "Farmland": inputs.parameters.agricultural_share,
+            "Precipitation (Mm³)": inputs.volumes.precipitation.mean(axis=0),
+            "Output": table.by_region(inputs.economy.output).sum(axis=1)[inputs.rows],
+        }
+        return card(self.name, text, pd.DataFrame(regions), self.warnings)
 
 
 def _warn(messages: tuple[str, ...], stacklevel: int) -> None:

@@ -1,5 +1,6 @@
 """Errors and warnings about a study's inputs."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
@@ -68,3 +69,8 @@ def listing(items: Iterable[object], most: int = 10) -> str:
     """Items for a message, cut short where there are many."""
     texts = [str(item) for item in items]
     return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")
+
+
+def printable(text: str) -> str:
+    """Without the control codes that a terminal would obey, or that XML forbids."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", "?", text)

@@ -1,39 +1,144 @@
-"""Writing layers."""
+"""Writing polygon layers. Each writer raises OSError where the disk refuses. Datetime columns are written as dates."""
 
 import sqlite3
-from collections.abc import Mapping
-from contextlib import closing
+import struct
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import geopandas as gpd
+import numpy as np
+import pandas as pd
 import pyogrio
 import pyogrio.errors
+import pyogrio.raw
+import shapely
+
+SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+_SCHEMA = "http://www.geopackage.org/spec120/#extension_schema"
 
 
-def write_geopackage(path: Path, layers: Mapping[str, gpd.GeoDataFrame]) -> None:
-    """Write polygon layers to a new GeoPackage. Raises OSError where the disk refuses."""
-    try:
-        for name, frame in layers.items():
+@dataclass(frozen=True)
+class Layer:
+    """`descriptions` are by column. `styles` maps names to QML; the first is the default."""
+
+    frame: gpd.GeoDataFrame
+    descriptions: Mapping[str, str] = field(default_factory=dict)
+    styles: Mapping[str, str] = field(default_factory=dict)
+
+
+def write_geopackage(path: Path, layers: Mapping[str, Layer]) -> None:
+    with _writing(path):
+        for name, layer in layers.items():
             # Version 1.2 opens without a warning in the older GDAL that long-term QGIS releases carry.
-            pyogrio.write_dataframe(
-                frame, path, layer=name, driver="GPKG", promote_to_multi=True, dataset_options={"VERSION": "1.2"}
+            _write(layer.frame, path, layer=name, driver="GPKG", dataset_options={"VERSION": "1.2"})
+        with closing(sqlite3.connect(path)) as database, database:
+            database.execute("PRAGMA synchronous = OFF")
+            _add_descriptions(database, layers)
+            _add_styles(database, layers)
+            indexed = database.execute(
+                "SELECT table_name FROM gpkg_extensions WHERE extension_name = 'gpkg_rtree_index'"
             )
-        _check_complete(path, set(layers))
+            # GDAL adds the spatial index on closing, and does not report a disk that fills up then.
+            if {name for (name,) in indexed} != set(layers):
+                raise OSError(f"{path.name} was left incomplete")
+
+
+def write_shapefile(path: Path, frame: gpd.GeoDataFrame) -> None:
+    """The columns' names must fit ten characters already."""
+    with _writing(path), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Value .* not successfully written")  # a large number loses its last decimals
+        _write(frame, path, driver="ESRI Shapefile", encoding="UTF-8")
+    sizes = {suffix: path.with_suffix(suffix).stat().st_size for suffix in SHAPEFILE_PARTS}
+    with path.open("rb") as shapes, path.with_suffix(".dbf").open("rb") as table:
+        (words,) = struct.unpack(">24xi", shapes.read(28).ljust(28))
+        rows, header, width = struct.unpack("<4xIHH", table.read(12).ljust(12))
+    due = {".shp": 2 * words, ".shx": 100 + 8 * len(frame), ".dbf": header + len(frame) * width, ".prj": 1, ".cpg": 1}
+    if rows != len(frame) or any(sizes[suffix] < size for suffix, size in due.items()):
+        raise OSError(f"{path.name} was left incomplete")
+
+
+def write_geojson(path: Path, frame: gpd.GeoDataFrame) -> None:
+    """In longitude and latitude, with outer rings anticlockwise, as RFC 7946 asks."""
+    frame = _with_dates(frame, str).to_crs("EPSG:4326")
+    frame = frame.set_geometry(shapely.orient_polygons(frame.geometry.to_numpy()), crs=frame.crs)
+    path.write_text(frame.to_json(drop_id=True, ensure_ascii=False), encoding="utf-8")
+
+
+def write_geoparquet(path: Path, frame: gpd.GeoDataFrame) -> None:
+    _with_dates(frame, object).to_parquet(path, index=False)
+
+
+def _with_dates(frame: gpd.GeoDataFrame, kind: type) -> gpd.GeoDataFrame:
+    return frame.assign(**{name: frame[name].dt.date.astype(kind) for name in frame.select_dtypes("datetime")})
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, sqlite3.Error) as error:
         raise OSError(f"{path.name}: {str(error)[:80]}") from error
 
 
-def _check_complete(path: Path, names: set[str]) -> None:
-    """GDAL adds the spatial index and a few triggers on closing, and does not report a disk that fills up then.
+def _write(frame: gpd.GeoDataFrame, path: Path, **options: Any) -> None:
+    """pandas has no type for dates, so the columns go to GDAL as arrays."""
+    columns = [frame[name] for name in frame.columns.drop(frame.active_geometry_name)]
+    pyogrio.raw.write(
+        str(path),
+        shapely.to_wkb(frame.geometry.to_numpy()),
+        [_array(column) for column in columns],
+        [column.name for column in columns],
+        field_mask=[column.isna().to_numpy() for column in columns],
+        geometry_type="MultiPolygon",
+        crs=f"EPSG:{code}" if (code := frame.crs.to_epsg(100)) else frame.crs.to_wkt("WKT1_GDAL") or frame.crs.to_wkt(),
+        promote_to_multi=True,
+        **options,
+    )
 
-    So look for the index, and make sure that there was room for the rest.
-    """
-    with closing(sqlite3.connect(path)) as database:
-        indexed = database.execute("SELECT table_name FROM gpkg_extensions WHERE extension_name = 'gpkg_rtree_index'")
-        if {name for (name,) in indexed} != names:
-            raise OSError(f"{path.name} was left incomplete")
-    size = path.stat().st_size
-    with path.open("ab") as file:
-        file.write(bytes(64 * 1024))
-        file.flush()
-        file.truncate(size)
+
+def _array(column: pd.Series) -> np.ndarray:
+    kind = {"M": "datetime64[D]", "i": "int64", "b": "bool", "f": "float64"}.get(column.dtype.kind, "object")
+    return np.asarray((column.fillna(0) if kind == "int64" else column).to_numpy().astype(kind))
+
+
+def _add_descriptions(database: sqlite3.Connection, layers: Mapping[str, Layer]) -> None:
+    database.execute(
+        "CREATE TABLE gpkg_data_columns (table_name TEXT NOT NULL, column_name TEXT NOT NULL, name TEXT, title TEXT, "
+        "description TEXT, mime_type TEXT, constraint_name TEXT, PRIMARY KEY (table_name, column_name), "
+        "UNIQUE (table_name, name))"
+    )
+    database.execute(
+        "CREATE TABLE gpkg_data_column_constraints (constraint_name TEXT NOT NULL, constraint_type TEXT NOT NULL, "
+        "value TEXT, min NUMERIC, min_is_inclusive BOOLEAN, max NUMERIC, max_is_inclusive BOOLEAN, description TEXT, "
+        "UNIQUE (constraint_name, constraint_type, value))"
+    )
+    database.executemany(
+        "INSERT INTO gpkg_extensions VALUES (?, NULL, 'gpkg_schema', ?, 'read-write')",
+        [("gpkg_data_columns", _SCHEMA), ("gpkg_data_column_constraints", _SCHEMA)],
+    )
+    database.executemany(
+        "INSERT INTO gpkg_data_columns (table_name, column_name, description) VALUES (?, ?, ?)",
+        [(name, *described) for name, layer in layers.items() for described in layer.descriptions.items()],
+    )
+
+
+def _add_styles(database: sqlite3.Connection, layers: Mapping[str, Layer]) -> None:
+    """The table in which QGIS looks for a layer's styles."""
+    database.execute(
+        "CREATE TABLE layer_styles (id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, f_table_catalog TEXT, "
+        "f_table_schema TEXT, f_table_name TEXT, f_geometry_column TEXT, styleName TEXT, styleQML TEXT, styleSLD TEXT, "
+        "useAsDefault BOOLEAN, description TEXT, owner TEXT, ui TEXT, update_time DATETIME)"
+    )
+    database.execute("INSERT INTO gpkg_contents (table_name, data_type) VALUES ('layer_styles', 'attributes')")
+    database.executemany(
+        "INSERT INTO layer_styles VALUES (NULL, '', '', ?, 'geom', ?, ?, '', ?, '', '', NULL, NULL)",
+        [
+            (name, title, style, not number)
+            for name, layer in layers.items()
+            for number, (title, style) in enumerate(layer.styles.items())
+        ],
+    )

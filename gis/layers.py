@@ -17,10 +17,10 @@ import pyproj
 
 from gis import limits
 from gis.errors import GisError
+from gis.export import SHAPEFILE_PARTS
 from gis.projection import bounds_in
 from gis.zones import Zones
 
-_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _WINDOWS = {code: bytes([code]).decode("cp1252", "replace") for code in range(0x80, 0xA0)}
 _ZIPPED = (".shp", ".gpkg", ".geojson", ".fgb")
 _GDAL_ERRORS = (
@@ -40,7 +40,7 @@ def layer_files(path: Path) -> list[Path]:
     if path.suffix.lower() != ".shp":
         return [path]
     return sorted(
-        file for file in path.parent.iterdir() if file.stem == path.stem and file.suffix.lower() in _SHAPEFILE_PARTS
+        file for file in path.parent.iterdir() if file.stem == path.stem and file.suffix.lower() in SHAPEFILE_PARTS
     )
 
 

@@ -45,14 +45,14 @@ def area_km2(zones: Zones) -> NDArray[np.float64]:
     return shapely.area(project(zones, equal_area_crs(zones))) / 1e6
 
 
-def near(zones: Zones, others: Zones) -> list[int]:
+def near(zones: Zones, others: Zones, reach: float = 0.1) -> list[int]:
     """Positions of the zones that may touch `others`. The rest of a world layer need not survive projection."""
     transformer = _transformer(others.crs, zones.crs)
     west, south, east, north = transformer.transform_bounds(*shapely.total_bounds(others.shapes))
     if not np.isfinite([west, south, east, north]).all():
         return list(range(len(zones.ids)))
     east += 360 * (zones.crs.is_geographic and east < west)
-    margin = 0.1 * max(abs(east - west), abs(north - south))
+    margin = reach * max(abs(east - west), abs(north - south))
     turns = (-360, 0, 360) if zones.crs.is_geographic else (0,)
     boxes = [shapely.box(west + turn - margin, south - margin, east + turn + margin, north + margin) for turn in turns]
     return np.unique(shapely.STRtree(zones.shapes).query(boxes, predicate="intersects")[1]).tolist()

@@ -5,6 +5,7 @@ from io import StringIO
 from pathlib import Path
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pytest
 import shapely
@@ -15,6 +16,7 @@ from basinlink.cli import app
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
+AWKWARD = ["</script><script>alert(1)</script>", "=SUM(A1)", "$x$", "Città d'Arno", "Đắk Nông", '$\\frac{"&']
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference data, ../shared, is absent")
 
 
@@ -185,3 +187,19 @@ def edit(path, old, new):
 
 def snapshot(folder):
     return {path.relative_to(folder): path.is_file() and path.read_bytes() for path in folder.rglob("*")}
+
+
+def made_up_study(layer, years=7, sectors=3, **changes):
+    """Seeded values on any layer with a column `code`. The last region has no data, and the first one dry year."""
+    chance, ids = np.random.default_rng(1), layer["code"].tolist()
+    index = pd.MultiIndex.from_product([ids[:-1], range(1991, 1991 + years)], names=["region", "year"])
+    rain = np.outer(chance.lognormal(5.5, 0.5, len(ids) - 1), chance.lognormal(0, 0.2, years)).ravel()
+    rain *= chance.lognormal(0, 0.1, len(rain))
+    shares = {"precipitation": 1, "evapotranspiration": 0.55, "recharge": 0.2, "runoff": 0.25, "soil_moisture": 0.12}
+    volumes = pd.DataFrame({name: rain * share for name, share in shares.items()}, index)
+    volumes.iloc[0, 2:4] = 0
+    industries = pd.MultiIndex.from_product([ids, ["farms", *(f"sector {n}" for n in range(1, sectors))]])
+    table = pd.DataFrame(chance.random((len(industries),) * 2) * 40 / len(industries), industries, industries)
+    table["Abroad", "exports"] = chance.lognormal(4.3, 0.5, len(industries))
+    water = frame(WATER.replace("mills", "sector 1").replace("0.05,0.04,", "0.05,0.04,125"))[:-1]
+    return study(regions=layer, hydrology=volumes, table=table, coefficients=water, **changes)

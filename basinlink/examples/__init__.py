@@ -1,6 +1,7 @@
 """The embedded studies. Each is a package with `ABOUT`, and `write(folder)` to generate its files."""
 
 import filecmp
+import os
 import shutil
 import tempfile
 from importlib import import_module
@@ -11,8 +12,13 @@ from basinlink.problems import InputError, listing
 EXAMPLES = ("arno",)
 
 
-def write_example(name: str, folder: Path) -> tuple[Path, str]:
-    """Write an example's inputs, never over a file that differs. Gives its study file, and what to tell the user."""
+def about(name: str) -> str:
+    return import_module(f"{__name__}.{name}").ABOUT
+
+
+def write_example(name: str, folder: str | os.PathLike[str]) -> Path:
+    """Write an embedded study's inputs, never over a file that differs. Gives its study file."""
+    folder = Path(folder)
     if name not in EXAMPLES:
         raise InputError(f"--example {name!r}: there is no such example. Use one of: {listing(EXAMPLES)}.")
     example = import_module(f"{__name__}.{name}")
@@ -33,4 +39,4 @@ def write_example(name: str, folder: Path) -> tuple[Path, str]:
         raise InputError(
             f"{folder}: the demo cannot be written here ({error.strerror}). Give another --out."
         ) from error
-    return folder / "study.toml", example.ABOUT
+    return folder / "study.toml"

@@ -6,16 +6,41 @@ import os
 import shutil
 import tempfile
 from collections.abc import Callable, Collection, Mapping
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from basinlink.problems import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 MANIFEST = "run.json"
 Writer = Callable[[Path], object]
 
 
-def write_folder(folder: Path, writers: Mapping[str, Writer], inputs: Collection[Path]) -> None:
+def text_writer(text: str) -> Writer:
+    return lambda path: path.write_text(text, encoding="utf-8", errors="backslashreplace", newline="\n")
+
+
+def csv_writer(frame: "pd.DataFrame") -> Writer:
+    return partial(frame.to_csv, index=False, encoding="utf-8", lineterminator="\n")
+
+
+def read_manifest(folder: Path) -> dict[str, Any]:
+    """Empty where there is none. `files` holds only plain names."""
+    try:
+        manifest = json.loads((folder / MANIFEST).read_bytes())
+        return {**manifest, "files": [name for name in manifest["files"] if Path(name).name == name != ".."]}
+    except (OSError, ValueError, KeyError, TypeError):
+        return {}
+
+
+def write_folder(
+    folder: Path, writers: Mapping[str, Writer], inputs: Collection[Path], outdated: Collection[str] = ()
+) -> None:
     """Write every file aside, then swap them in. `writers` includes the manifest, which lists the files written.
+    The `outdated` files of an earlier run leave in the same swap.
 
     Raises:
         InputError: where a file in the way is not an earlier result, or the disk refuses. The folder is then as it was.
@@ -26,7 +51,11 @@ def write_folder(folder: Path, writers: Mapping[str, Writer], inputs: Collection
             _refuse_to_destroy(folder, writers, inputs)
         folder.mkdir(parents=True, exist_ok=True)
         try:
-            _stage_and_swap(folder, writers)
+            _stage_and_swap(
+                folder,
+                writers,
+                [name for name in outdated if (folder / name).resolve() not in inputs and (folder / name).is_file()],
+            )
         except BaseException:
             if not existed:
                 with contextlib.suppress(OSError):
@@ -42,7 +71,7 @@ def write_folder(folder: Path, writers: Mapping[str, Writer], inputs: Collection
 def _refuse_to_destroy(folder: Path, names: Collection[str], inputs: Collection[Path]) -> None:
     if not folder.is_dir():
         raise InputError(f"{folder}: this is a file, not a folder. Choose another place for the results.")
-    ours = _written_before(folder)
+    ours = read_manifest(folder).get("files", ())
     for name in names:
         path = folder / name
         if path.resolve() in inputs:
@@ -59,14 +88,7 @@ def _refuse_to_destroy(folder: Path, names: Collection[str], inputs: Collection[
             raise InputError(f"{path}: another program, such as QGIS, has edits to it open. Close it there first.")
 
 
-def _written_before(folder: Path) -> set[str]:
-    try:
-        return set(json.loads((folder / MANIFEST).read_bytes())["files"])
-    except (OSError, ValueError, KeyError, TypeError):
-        return set()
-
-
-def _stage_and_swap(folder: Path, writers: Mapping[str, Writer]) -> None:
+def _stage_and_swap(folder: Path, writers: Mapping[str, Writer], outdated: list[str]) -> None:
     stage = Path(tempfile.mkdtemp(prefix=".basinlink-", dir=folder))
     new, old = stage / "new", stage / "old"
     moves: list[tuple[Path, Path]] = []
@@ -78,7 +100,7 @@ def _stage_and_swap(folder: Path, writers: Mapping[str, Writer]) -> None:
         # All old files leave before any new one arrives, so that two runs are never mixed, and the manifest
         # leaves last and arrives first, so that it vouches for whatever is there.
         names = sorted(writers, key=lambda name: name == MANIFEST)
-        plan = [(folder / name, old / name) for name in names if os.path.lexists(folder / name)]
+        plan = [(folder / name, old / name) for name in outdated + names if os.path.lexists(folder / name)]
         for origin, target in plan + [(new / name, folder / name) for name in reversed(names)]:
             origin.replace(target)
             moves.append((origin, target))

@@ -1,30 +1,27 @@
 """The results of one run."""
 
-import json
 import os
-import platform
-from functools import partial
-from importlib import metadata
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Self
 
 import geopandas as gpd
 import pandas as pd
 
-import basinlink
-from basinlink.model import Outcome
-from basinlink.output import tables
-from basinlink.output.findings import findings
-from basinlink.output.folder import MANIFEST, Writer, write_folder
-from basinlink.study.inputs import Inputs
-from gis.export import write_geopackage
+from basinlink.output.layers import chosen_formats
+from basinlink.output.markup import card, worst_years
+from basinlink.output.run import CAUSES, Run, indicator_named
+from basinlink.output.scales import Breaks
+from basinlink.output.store import Analysis, read_run, write_run
+from basinlink.problems import InputError
+from basinlink.water.indicators import MAIN
 
-RESULTS_FORMAT = 1
-_LIBRARIES = ("numpy", "scipy", "pandas", "geopandas", "shapely", "pyproj", "pyogrio")
+if TYPE_CHECKING:
+    from basinlink.output.figures.canvas import Picture
 
 
 class Results:
-    """What `Study.run` returns. Volumes are Mm³ a year.
+    """What `Study.run` returns. Volumes are Mm³ a year. Each `plot` method gives a matplotlib Figure.
 
     Attributes:
         indicators: as indicators.csv, a row per region and year.
@@ -34,56 +31,111 @@ class Results:
         warnings: what a reader of these results should know.
     """
 
-    def __init__(self, inputs: Inputs, outcome: Outcome, final_demand_hash: str | None) -> None:
-        zones = inputs.scope.regions.zones
-        self.indicators: pd.DataFrame = tables.indicator_table(inputs, outcome)
-        self.hydrology: pd.DataFrame = tables.hydrology_table(inputs, outcome)
-        self.demand: pd.DataFrame = tables.demand_table(inputs, outcome)
-        self.summary = gpd.GeoDataFrame(
-            tables.summary_table(inputs, outcome), geometry=zones.shapes.copy(), crs=zones.crs
+    def __init__(self, run: Run, inputs: frozenset[Path] = frozenset()) -> None:
+        self.indicators: pd.DataFrame = run.indicators
+        self.hydrology: pd.DataFrame = run.hydrology
+        self.demand: pd.DataFrame = run.demand
+        self.summary: gpd.GeoDataFrame = run.summary
+        self.warnings: tuple[str, ...] = run.warnings
+        self._subbasins, self._record, self._inputs = run.subbasins, run.record, inputs
+
+    @property
+    def _run(self) -> Run:
+        """Made afresh, so that edits to the tables show."""
+        return Run(
+            self.indicators, self.hydrology, self.demand, self.summary, self._subbasins, self._record, self.warnings
         )
-        self.warnings: tuple[str, ...] = inputs.warnings + findings(inputs, outcome)
-        self._record: dict[str, Any] = inputs.record | {"final_demand_sha256": final_demand_hash}
-        self._inputs = inputs.files
 
-    def to_geodataframe(self) -> gpd.GeoDataFrame:
-        """`indicators` with each region's name and geometry, as the GeoPackage's indicators layer."""
-        regions = self.summary[["region", "name", "geometry"]]
-        merged = regions.merge(self.indicators, on="region")
-        return merged[[*merged.columns.drop("geometry"), "geometry"]]
+    @classmethod
+    def read(cls, folder: str | os.PathLike[str]) -> Self:
+        """The results that `write` or `basinlink run` left in a folder."""
+        return cls(read_run(Path(folder)))
 
-    def write(self, folder: str | os.PathLike[str]) -> None:
-        """Write the three tables, results.gpkg and run.json: all of them, or none.
+    def write(self, folder: str | os.PathLike[str], formats: str | Iterable[str] = ()) -> None:
+        """Write the three tables, results.gpkg, report.html and run.json: all of them, or none.
+
+        Args:
+            formats: any of "shapefile", "geojson", "geoparquet" and "xlsx", to write as well.
 
         Raises:
             InputError: where the folder cannot be written, or holds a file of one of those names that is not an
                 earlier result.
         """
-        frames = {"hydrology.csv": self.hydrology, "indicators.csv": self.indicators, "demand.csv": self.demand}
-        writers: dict[str, Writer] = {
-            name: partial(frame.to_csv, index=False, encoding="utf-8", lineterminator="\n")
-            for name, frame in frames.items()
-        }
-        layers = {"indicators": self.to_geodataframe(), "summary": self.summary}
-        writers["results.gpkg"] = partial(write_geopackage, layers=layers)
-        manifest = json.dumps(self._manifest([*writers, MANIFEST]), indent=2, ensure_ascii=False, allow_nan=False)
-        writers[MANIFEST] = lambda path: path.write_text(manifest + "\n", encoding="utf-8", errors="backslashreplace")
-        write_folder(Path(folder), writers, self._inputs)
+        write_run(Path(folder), self._run, self._inputs, chosen_formats(formats))
 
-    def _manifest(self, files: list[str]) -> dict[str, Any]:
-        versions = {"basinlink": basinlink.__version__, "python": platform.python_version()}
-        versions |= {name: metadata.version(name) for name in _LIBRARIES}
-        return {
-            "format": RESULTS_FORMAT,
-            "versions": versions,
-            **self._record,
-            "warnings": self.warnings,
-            "files": files,
-        }
+    def _write_with(self, folder: str | os.PathLike[str], analysis: Analysis, inputs: Iterable[Path] = ()) -> None:
+        write_run(Path(folder), self._run, self._inputs | {path.resolve() for path in inputs}, set(), analysis)
+
+    def to_geodataframe(self) -> gpd.GeoDataFrame:
+        """`indicators` with each region's name and geometry."""
+        return self._run.features()
+
+    def causes(self, indicator: str = "ewei") -> pd.DataFrame:
+        """By region and year: the `average` year's value, and the change from it that comes from `supply`, from
+        `substitution` of green water by blue, and from `dilution`. The four add up to the indicator."""
+        if (name := indicator_named(indicator)) not in MAIN:
+            raise InputError(f"causes are given for {', '.join(MAIN)}, not by body.")
+        run = self._run
+        average, parts = run.causes(name)
+        index = pd.MultiIndex.from_product([run.ids, run.years], names=["region", "year"])
+        columns = {cause: part.T.ravel() for cause, part in zip(CAUSES, parts, strict=True)}
+        return pd.DataFrame({"average": average.repeat(len(run.years)), **columns}, index).reset_index()
+
+    def plot(
+        self, indicator: str = "ewei", year: int | str = "worst", *, breaks: Breaks = None, labels: bool = True
+    ) -> "Picture":
+        """A map of one indicator.
+
+        Args:
+            year: a year, "mean", or each region's "worst".
+            breaks: "aqueduct" or your own numbers, in place of the method's thresholds.
+            labels: whether to name the regions, where there is room.
+        """
+        from basinlink.output.figures import maps
+
+        return maps.choropleth(self._run, indicator_named(indicator), year, breaks, labels)
+
+    def plot_years(self, indicator: str = "ewei", *, breaks: Breaks = None) -> "Picture":
+        """A small map for each year."""
+        from basinlink.output.figures import maps
+
+        return maps.by_year(self._run, indicator_named(indicator), breaks)
+
+    def plot_indicators(self, year: int | str = "worst", *, breaks: Breaks = None) -> "Picture":
+        """The five indicators side by side. GWSI keeps its own threshold."""
+        from basinlink.output.figures import maps
+
+        return maps.side_by_side(self._run, year, breaks)
+
+    def plot_overlay(self) -> "Picture":
+        """The sub-basins over the regions, with each region's coverage."""
+        from basinlink.output.figures import maps
+
+        return maps.overlay(self._run)
+
+    def plot_series(self, regions: Sequence[str] | None = None) -> "Picture":
+        """Each region's indicators over time, against the thresholds. By default, up to the 48 scarcest regions."""
+        from basinlink.output.figures import charts
+
+        return charts.series(self._run, regions)
+
+    def plot_balance(self, year: int | str = "mean", regions: Sequence[str] | None = None) -> "Picture":
+        """Supply beside blue, grey and green demand. "worst" is each region's worst year by EWEI."""
+        from basinlink.output.figures import charts
+
+        return charts.balance(self._run, year, regions)
 
     def __repr__(self) -> str:
         years = self._record["years"]
         return (
             f"<Results of {self._record['name']!r}: {len(self.summary)} regions, {years[0]} to {years[-1]}, "
             f"{len(self.warnings)} warnings>"
+        )
+
+    def _repr_html_(self) -> str:
+        return card(
+            f"Results of {self._record['name']}",
+            "Each region's worst year, by indicator.",
+            worst_years(self._run),
+            self.warnings,
         )

@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from basinlink.arrays import BODIES, Floats
 from basinlink.hydrology.volumes import COMPONENTS, balance_residual
 from basinlink.model import Outcome
+from basinlink.output.findings import findings
+from basinlink.output.run import Run
 from basinlink.study.inputs import Inputs
 from basinlink.study.regional import Scope
 from basinlink.water.indicators import classify
@@ -90,3 +93,28 @@ def _by_region_and_year(scope: Scope, columns: dict[str, np.ndarray]) -> pd.Data
     index = pd.MultiIndex.from_product([scope.regions.zones.ids, scope.years], names=["region", "year"])
     flat = {name: np.broadcast_to(values, shape).T.flatten() for name, values in columns.items()}
     return pd.DataFrame(flat, index=index).reset_index()
+
+
+def subbasin_layer(inputs: Inputs) -> gpd.GeoDataFrame | None:
+    """The model's polygons with their mean depths, in the regions' CRS."""
+    basin, depths = inputs.balance.basin, inputs.balance.depths
+    if basin is None or depths is None:
+        return None
+    columns = {"subbasin": basin.ids, "area_km2": depths.area_km2, "outside": basin.weights.outside}
+    columns |= {name: depths.values[name].mean(axis=0) for name in COMPONENTS if name in depths.values}
+    return gpd.GeoDataFrame(columns, geometry=basin.zones.shapes, crs=basin.zones.crs).to_crs(
+        inputs.scope.regions.zones.crs
+    )
+
+
+def tabulate(inputs: Inputs, outcome: Outcome, final_demand_hash: str | None) -> Run:
+    zones = inputs.scope.regions.zones
+    return Run(
+        indicators=indicator_table(inputs, outcome),
+        hydrology=hydrology_table(inputs, outcome),
+        demand=demand_table(inputs, outcome),
+        summary=gpd.GeoDataFrame(summary_table(inputs, outcome), geometry=zones.shapes.copy(), crs=zones.crs),
+        subbasins=subbasin_layer(inputs),
+        record=inputs.record | {"final_demand_sha256": final_demand_hash},
+        warnings=inputs.warnings + findings(inputs, outcome),
+    )

@@ -1,11 +1,12 @@
 """A run's summary on the terminal. Users' text is never read as markup or as control codes."""
 
-import re
 from typing import TYPE_CHECKING, Any
 
 from rich import box
 from rich.table import Table
 from rich.text import Text
+
+from basinlink.problems import printable
 
 if TYPE_CHECKING:
     from basinlink.output.results import Results
@@ -15,7 +16,7 @@ _STYLES = {"no_supply": "bold red", "severe": "red", "deficit": "red", "moderate
 
 
 def plain(text: str, style: str = "") -> Text:
-    return Text(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff]", "?", text), style=style)
+    return Text(printable(text), style=style)
 
 
 def summary_table(results: "Results") -> Table:

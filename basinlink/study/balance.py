@@ -9,16 +9,27 @@ from basinlink.hydrology.volumes import COMPONENTS, Volumes, conservation_gap, t
 from basinlink.problems import InputError, Problems, listing
 from basinlink.study.depths import LATERAL, Depths
 from basinlink.study.labels import match
-from basinlink.study.layers import Regions
+from basinlink.study.layers import Regions, Subbasins
 from basinlink.study.spec import HydrologySpec
 from basinlink.study.tables.records import MM3, Column, Records, read_records
 from basinlink.study.tables.series import yearly_arrays
-from gis.overlay import by_majority, overlay
+from gis.overlay import Overlay, by_majority, overlay
 from gis.projection import area_km2
 from gis.zones import Zones
 
 _AREA_TOLERANCE = 0.02
 _CONSERVATION_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Basin:
+    """The model's polygons over the regions: the same for every run of that model. `zones` and `weights` are in the
+    order of `ids`, the model's sub-basins."""
+
+    layer: Subbasins
+    ids: list[str]
+    zones: Zones
+    weights: Overlay
 
 
 @dataclass(frozen=True)
@@ -32,23 +43,32 @@ class Balance:
     area_km2: Floats
     lateral: Floats
     checks: dict[str, float]
+    basin: Basin | None = None
+    depths: Depths | None = None
 
 
-def from_subbasins(
-    depths: Depths, polygons: Zones, regions: Regions, spec: HydrologySpec, problems: Problems
-) -> Balance:
-    """Share each sub-basin's water out by area or by majority, and check that none is made or lost."""
-    polygons = _join(depths, polygons, problems)
-    weights = overlay(polygons, regions.zones)
-    area_gap = _compare_areas(depths, polygons, weights.source_km2, problems)
+def place(depths: Depths, layer: Subbasins, regions: Regions, spec: HydrologySpec, problems: Problems) -> Basin:
+    zones = _join(depths, layer.zones, problems)
+    weights = overlay(zones, regions.zones)
     if spec.overlay == "majority":
         weights, tied = by_majority(weights)
         if tied:
             problems.warn(
-                f"{polygons.source}: no region holds a clear majority of sub-basin "
+                f"{zones.source}: no region holds a clear majority of sub-basin "
                 f"{listing(depths.subbasins[at] for at in tied)}; each goes to the tied region whose id comes first."
             )
+    return Basin(layer, depths.subbasins, zones, weights)
 
+
+def from_subbasins(depths: Depths, basin: Basin, spec: HydrologySpec, problems: Problems) -> Balance:
+    """Share each sub-basin's water out by area or by majority, and check that none is made or lost."""
+    polygons, weights = basin.zones, basin.weights
+    if depths.subbasins != basin.ids:
+        raise InputError(
+            f"{depths.source}: its sub-basins ({listing(depths.subbasins)}) are not the study's "
+            f"({listing(basin.ids)}). Give a run of the same model."
+        )
+    area_gap = _compare_areas(depths, polygons, weights.source_km2, problems)
     absent = np.full((len(depths.years), len(depths.subbasins)), np.nan)
     subbasins = {name: volume(depths.values.get(name, absent), depths.area_km2) for name in (*COMPONENTS, LATERAL)}
     lateral = subbasins.pop(LATERAL)
@@ -62,7 +82,7 @@ def from_subbasins(
     )
     if not gap < _CONSERVATION_TOLERANCE:
         raise InputError(
-            f"{polygons.source} over {regions.zones.source}: water is not conserved: the regions and the part outside "
+            f"{polygons.source} over the regions: water is not conserved: the regions and the part outside "
             f"them differ from the sub-basins by {gap:.4%}. Check both layers' geometry in your GIS."
         )
 
@@ -81,6 +101,8 @@ def from_subbasins(
             "mean_precipitation_outside": float(rain @ weights.outside),
             "subbasin_area_gap": area_gap,
         },
+        basin=basin,
+        depths=depths,
     )
 
 

@@ -11,7 +11,7 @@ from basinlink.arrays import Floats, Integers
 from basinlink.hydrology.volumes import COMPONENTS
 from basinlink.problems import InputError, Problems, listing
 from basinlink.study import provenance, regional
-from basinlink.study.balance import Balance, from_subbasins, from_table, read_volume_table
+from basinlink.study.balance import Balance, from_subbasins, from_table, place, read_volume_table
 from basinlink.study.depths import read_depths
 from basinlink.study.economy import Economy, make_economy
 from basinlink.study.inputs import Inputs
@@ -120,7 +120,8 @@ def _read_hydrology(
         depths = attempt(lambda: read_depths(spec, needed, problems, progress))
         polygons = attempt(read_subbasins, spec, bool(depths and depths.by_unit), problems)
         depths = attempt(gather_units, depths, polygons, spec, problems)
-        found.balance = attempt(from_subbasins, depths, polygons and polygons.zones, regions, spec, problems)
+        basin = attempt(place, depths, polygons, regions, spec, problems)
+        found.balance = attempt(from_subbasins, depths, basin, spec, problems)
         found.files = depths.files if depths else ()
     else:
         found.balance = attempt(from_table, attempt(read_volume_table, spec, needed, problems), regions, spec)

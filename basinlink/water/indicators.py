@@ -3,14 +3,20 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from basinlink.arrays import GROUNDWATER, SURFACE, Floats, divide
+from basinlink.arrays import GROUNDWATER, SURFACE, Flags, Floats, divide
 from basinlink.hydrology.supply import Supply
 
 #: The five indicators: column name and printed name.
 MAIN = {"wei": "WEI", "wei_plus": "WEI+", "ewei": "EWEI", "ewei_star": "EWEI*", "gwsi": "GWSI"}
 
-_BLUE_CLASSES = {"moderate": 0.2, "severe": 0.4}
-_GREEN_CLASSES = {"deficit": 1.0}
+BY_BODY = {
+    "ewei_groundwater": "EWEI, groundwater",
+    "ewei_surface": "EWEI, surface water",
+    "wei_plus_groundwater": "WEI+, groundwater",
+    "wei_plus_surface": "WEI+, surface water",
+}
+NAMES = MAIN | BY_BODY
+
 # A ratio that is on a threshold but for the rounding of the solve is not above it.
 _ROUNDING = 1e-12
 
@@ -38,11 +44,37 @@ def indicators(
     }
 
 
+def thresholds(indicator: str) -> dict[str, float]:
+    """Each class above `none`, and the value above which it starts."""
+    return {"deficit": 1.0} if indicator == "gwsi" else {"moderate": 0.2, "severe": 0.4}
+
+
+def exceeds(values: Floats, threshold: float) -> Flags:
+    return values > threshold + _ROUNDING
+
+
 def classify(indicator: str, values: Floats) -> NDArray[np.object_]:
     """The class of each value: `no_supply` for infinity and `no_data` for NaN."""
-    classes = np.full(values.shape, "none", object)
-    for name, threshold in (_GREEN_CLASSES if indicator == "gwsi" else _BLUE_CLASSES).items():
-        classes[values > threshold + _ROUNDING] = name
+    return grade(values, "none", thresholds(indicator))
+
+
+def grade(values: Floats, lowest: str, above: dict[str, float]) -> NDArray[np.object_]:
+    classes = np.full(values.shape, lowest, object)
+    for name, threshold in above.items():
+        classes[exceeds(values, threshold)] = name
     classes[np.isposinf(values)] = "no_supply"
     classes[np.isnan(values)] = "no_data"
     return classes
+
+
+def change_from_average(demands: list[Floats], supply: Floats) -> tuple[Floats, list[Floats]]:
+    """The average year's ratio by region; and each year's change from it, as the part of supply and of each demand.
+
+    All are (year, region). The average year has the mean demand and the mean supply. Each part is measured midway
+    between the two years, so that the parts add up exactly and their order does not matter. NaN without supply.
+    """
+    total = np.sum(demands, axis=0)
+    inverse, usual = divide(1.0, supply, np.nan), divide(1.0, supply.mean(axis=0), np.nan)
+    of_supply = (total + total.mean(axis=0)) / 2 * (inverse - usual)
+    of_demands = [(demand - demand.mean(axis=0)) * (inverse + usual) / 2 for demand in demands]
+    return total.mean(axis=0) * usual, [of_supply, *of_demands]

@@ -7,11 +7,11 @@ import geopandas as gpd
 import pandas as pd
 import pytest
 
-from basinlink import InputError, Study
-from basinlink.output import results as results_module
+from basinlink import InputError, Results, Study
+from basinlink.output import store
 from tests.support import boxes, depths, edit, snapshot, study
 
-FILES = ["demand.csv", "hydrology.csv", "indicators.csv", "results.gpkg", "run.json"]
+FILES = ["demand.csv", "hydrology.csv", "indicators.csv", "report.html", "results.gpkg", "run.json"]
 INDICATORS = ["wei", "wei_plus", "ewei", "ewei_star", "gwsi"]
 INDICATORS += ["ewei_groundwater", "ewei_surface", "wei_plus_groundwater", "wei_plus_surface"]
 
@@ -96,14 +96,14 @@ def test_a_full_disk_leaves_everything_as_it_was(earlier, tmp_path, monkeypatch)
     def full(path, layers):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(results_module, "write_geopackage", full)
+    monkeypatch.setattr(store, "write_geopackage", full)
     for folder in (tmp_path, tmp_path / "new"):
         with pytest.raises(InputError, match="No space left"):
             earlier[1].write(folder)
     assert snapshot(tmp_path) == earlier[0]
 
 
-@pytest.mark.parametrize("failing", range(10))
+@pytest.mark.parametrize("failing", range(12))
 def test_a_locked_file_at_any_step_leaves_everything_as_it_was(earlier, tmp_path, monkeypatch, failing):
     real, calls = Path.replace, iter(range(99))
 
@@ -136,3 +136,32 @@ def test_a_file_that_is_not_ours_is_never_overwritten(tmp_path):
 def test_an_input_is_never_overwritten(earlier, tmp_path):
     with pytest.raises(InputError, match="hydrology.csv: this input of the study"):
         study(hydrology=tmp_path / "hydrology.csv").run().write(tmp_path)
+
+
+def test_files_of_other_inputs_leave_and_those_of_the_same_stay(earlier, tmp_path):
+    study().run().write(tmp_path, "xlsx")
+    study().run().write(tmp_path)
+    assert (tmp_path / "results.xlsx").exists()
+    earlier[1].write(tmp_path)
+    assert set(snapshot(tmp_path)) == set(earlier[0])
+
+
+def test_results_read_back(tmp_path):
+    results = study(swat=depths(), regions=boxes("code", {"North": (0, 15), "South": (15, 30), "007": (50, 60)})).run()
+    results.write(tmp_path)
+    again = Results.read(tmp_path)
+    for name in ("indicators", "hydrology", "demand"):
+        pd.testing.assert_frame_equal(getattr(again, name), getattr(results, name), check_exact=True, check_dtype=False)
+    assert again.warnings == results.warnings and again.summary["region"].tolist() == ["007", "North", "South"]
+    edit(tmp_path / "indicators.csv", "South", "Suth")
+    with pytest.raises(InputError, match="incomplete or were edited"):
+        Results.read(tmp_path)
+
+
+def test_causes_add_up_and_match_a_hand_calculation():
+    results = study().run()
+    for name in INDICATORS[:5]:
+        assert results.causes(name).iloc[:, 2:].sum(axis=1).tolist() == pytest.approx(results.indicators[name].tolist())
+    # North withdraws 8 and 18 of a fixed 56; its green demand is 40, of 30 and 25.
+    assert results.causes("wei").iloc[1, 2:].tolist() == pytest.approx([13 / 56, 0, 5 / 56, 0])
+    assert results.causes("gwsi").iloc[1, 2:].tolist() == pytest.approx([40 / 27.5, 40 / 25 - 40 / 27.5, 0, 0])

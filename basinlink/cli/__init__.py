@@ -1,0 +1,32 @@
+"""The command line. Heavy libraries are imported inside the commands, so that --help starts at once."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+import basinlink
+from basinlink.cli import basic
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"basinlink {basinlink.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def main(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """Show where an economy outruns its water: from a SWAT run and regions to five scarcity indicators."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a legacy code page cannot show every name
+
+
+for _command in (basic.demo, basic.init, basic.check, basic.run, basic.map_, basic.swat):
+    app.command(_command.__name__.rstrip("_"))(_command)

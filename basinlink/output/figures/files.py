@@ -1,0 +1,70 @@
+"""The figures that `basinlink map` writes."""
+
+import os
+import tempfile
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from basinlink import progress
+from basinlink.output.figures.canvas import Picture
+from basinlink.output.results import Results
+from basinlink.output.run import indicator_named
+from basinlink.problems import InputError, listing
+from basinlink.study.labels import suggest
+
+_FORMATS = ("png", "svg", "pdf")
+
+
+def write_figures(
+    results: Results,
+    out: Path,
+    kinds: Sequence[str],
+    indicator: str,
+    year: str,
+    breaks: str | None,
+    formats: Sequence[str],
+    labels: bool,
+) -> list[Path]:
+    """Into the folder `out`; or, where `out` is named like an image, one figure to it. All are drawn before any is
+    written."""
+    indicator = indicator_named(indicator)
+    figures: dict[str, tuple[str, Callable[[], Picture]]] = {
+        "map": (f"{indicator}_{year}", lambda: results.plot(indicator, year, breaks=breaks, labels=labels)),
+        "years": (f"{indicator}_years", lambda: results.plot_years(indicator, breaks=breaks)),
+        "indicators": (f"indicators_{year}", lambda: results.plot_indicators(year, breaks=breaks)),
+        "series": ("series", results.plot_series),
+        "balance": (f"balance_{year}", lambda: results.plot_balance(year)),
+        "overlay": ("overlay", results.plot_overlay),
+    }
+    is_file = bool(out.suffix[1:].isalpha()) and not os.path.isdir(out)  # noqa: PTH112
+    kinds = _among(kinds, list(figures), "figure")
+    formats = _among([out.suffix[1:]] if is_file else formats, _FORMATS, "format") or ["png"]
+    if is_file and len(kinds) > 1:
+        raise InputError(f"{out}: one file holds one figure. Give a folder, or one --figure.")
+    usual = ["map"] if is_file else [kind for kind in figures if kind != "overlay" or results._subbasins is not None]
+    files: dict[Path, bytes] = {}
+    for done, kind in enumerate(kinds or usual):
+        progress.report("Drawing", done / len(kinds or usual))
+        name, draw = figures[kind]
+        figure = draw()
+        files |= {out if is_file else out / f"{name}.{suffix}": figure.as_bytes(suffix, 300) for suffix in formats}
+    folder = out.parent if is_file else out
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".basinlink-", dir=folder) as stage:
+            for path, data in files.items():
+                (Path(stage) / path.name).write_bytes(data)
+            for path in files:
+                (Path(stage) / path.name).replace(path)
+    except OSError as error:
+        raise InputError(
+            f"{out}: the figures could not be written ({error.strerror}). Check the space and your access."
+        ) from error
+    return list(files)
+
+
+def _among(given: Sequence[str], known: Sequence[str], what: str) -> list[str]:
+    words = [word.strip().lower() for text in given for word in text.split(",")]
+    if unknown := [word for word in words if word not in known]:
+        raise InputError(f"{what} {suggest(unknown[0], known)} is unknown. Use any of: {listing(known)}.")
+    return list(dict.fromkeys(words))

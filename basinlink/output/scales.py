@@ -1,0 +1,86 @@
+"""Class breaks and their colours, shared by the figures, the report and the QGIS styles."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from basinlink.arrays import Floats
+from basinlink.problems import InputError
+from basinlink.water.indicators import grade, thresholds
+from gis.styles import Fill
+
+Breaks = str | Sequence[float] | None
+
+# Ramps of ColorBrewer (Harrower and Brewer 2003), which stay in order for colour-blind readers and in grey.
+HEAT = ("#fef0d9", "#fdcc8a", "#fc8d59", "#e34a33", "#b30000")
+THREE_HEATS = ("#fef0d9", "#fdae6b", "#d7301f")  # lighter, so that borders and hatches show
+BLUES = ("#eff3ff", "#bdd7e7", "#6baed6", "#3182bd", "#08519c")
+DIVERGING = ("#2166ac", "#92c5de", "#f7f7f7", "#f4a582", "#b2182b")
+
+NO_SUPPLY = Fill("no supply", "#2d004b", "cross", "#ffffff")
+NO_DATA = Fill("no data", "#e3e3e3", "dots", "#9a9a9a")
+EXTRAPOLATED = Fill("supply extrapolated", None, "lines", "#111111")
+_AQUEDUCT = {"low": 0.0, "low to medium": 0.1, "medium to high": 0.2, "high": 0.4, "extremely high": 0.8}
+_MOST_BREAKS = 8
+
+
+@dataclass(frozen=True)
+class Scale:
+    """`fills` are by class, from the lowest; each class after the first starts above one of `breaks`."""
+
+    breaks: tuple[float, ...]
+    fills: dict[str, Fill]
+
+    def classify(self, values: Floats) -> NDArray[np.object_]:
+        lowest, *others = self.fills
+        return grade(values, lowest, dict(zip(others, self.breaks, strict=False)))
+
+
+def make_scale(
+    breaks: Sequence[float], names: Sequence[str] = (), ramp: Sequence[str] = HEAT, form: str = "g"
+) -> Scale:
+    texts = [format(value, form).replace("-", "−") for value in breaks]
+    spans = [f"≤ {texts[0]}", *(f"{low} to {high}" for low, high in pairwise(texts)), f"> {texts[-1]}"]
+    labels = [f"{span} ({name})" for span, name in zip(spans, names, strict=True)] if names else spans
+    channels = np.array([list(bytes.fromhex(colour[1:])) for colour in ramp]).T
+    places = np.linspace(0, len(ramp) - 1, len(spans))
+    colours = (
+        np.array([np.interp(places, range(len(ramp)), channel) for channel in channels]).T.round().astype(np.uint8)
+    )
+    fills = {
+        name: Fill(label, f"#{colour.tobytes().hex()}")
+        for name, label, colour in zip(names or map(str, range(len(spans))), labels, colours, strict=True)
+    }
+    return Scale(tuple(breaks), fills | {"no_supply": NO_SUPPLY, "no_data": NO_DATA})
+
+
+def scale_for(indicator: str, breaks: Breaks = None) -> Scale:
+    """The method's own classes, "aqueduct", or the user's breaks."""
+    if breaks is None:
+        return make_scale(list(thresholds(indicator).values()), ["none", *thresholds(indicator)], THREE_HEATS)
+    if isinstance(breaks, str) and breaks.lower() == "aqueduct":
+        return make_scale(list(_AQUEDUCT.values())[1:], list(_AQUEDUCT))
+    try:
+        values = [float(value) for value in (breaks.split(",") if isinstance(breaks, str) else breaks)]
+    except (TypeError, ValueError):
+        values = []
+    if not (0 < len(values) <= _MOST_BREAKS and np.isfinite(values).all() and (np.diff(values) > 0).all()):
+        raise InputError(
+            f'breaks = {breaks!r}: give "aqueduct", or up to {_MOST_BREAKS} rising numbers with decimal points, '
+            "such as 0.1,0.2,0.4."
+        )
+    return make_scale(values)
+
+
+def scale_of_amounts(values: Floats, signed: bool = False) -> Scale:
+    """Round breaks for amounts that have no thresholds. With `signed`, they lie evenly about zero."""
+    largest = np.abs(values[np.isfinite(values)]).max(initial=0.0) or 1.0
+    rounds = (np.array([1, 2, 5]) * 10.0 ** (np.floor(np.log10(largest)) + np.arange(-3, 1))[:, None]).ravel()
+    rounds = rounds[rounds < largest]
+    if signed:
+        steps = rounds[[-5, -3, -1]]
+        return make_scale([*-steps[::-1], *steps], ramp=DIVERGING)
+    return make_scale(list(rounds[-4:]), ramp=BLUES)

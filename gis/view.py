@@ -1,0 +1,68 @@
+"""Zones made ready to draw: on an equal-area plane, framed, and no finer than can be seen."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyproj
+import shapely
+
+from gis.projection import equal_area_crs, near, project
+from gis.zones import Shapes, Zones
+
+# Neighbours widen the frame unless they would make it this many times larger.
+_MOST_CONTEXT = 2.5
+
+
+@dataclass(frozen=True)
+class View:
+    """`shapes` are in metres, and empty for the zones outside `bounds`."""
+
+    shapes: Shapes
+    bounds: tuple[float, float, float, float]
+    crs: pyproj.CRS
+
+    @property
+    def size(self) -> tuple[float, float]:
+        return self.bounds[2] - self.bounds[0], self.bounds[3] - self.bounds[1]
+
+    def simplified(self, vertices: int, finest: float) -> Shapes:
+        """With about that many vertices at most, and no detail below the share `finest` of the frame."""
+        tolerance = finest * max(self.size)
+        shapes = shapely.simplify(self.shapes, tolerance)
+        while shapely.get_num_coordinates(shapes).sum() > vertices and tolerance < max(self.size) / 100:
+            tolerance *= 1.5
+            shapes = shapely.simplify([_without_specks(shape, tolerance**2) for shape in shapes], tolerance)
+        return shapes
+
+
+def make_view(zones: Zones, focus: Sequence[int], also: Zones | None = None) -> View:
+    """Frame the zones at `focus` and any in `also`, with the others where there is room."""
+    crs = equal_area_crs(zones.take(focus))
+    shapes = np.full(len(zones.ids), shapely.Polygon(), object)
+    nearby = near(zones, zones.take(focus), _MOST_CONTEXT)
+    shapes[nearby] = project(zones.take(nearby), crs)
+    core = [*shapes[list(focus)], *(project(also, crs) if also else ())]
+    inner, outer = (shapely.total_bounds(part) for part in (core, [*core, *shapes]))
+    spans = [float((box[2:] - box[:2]).max()) for box in (inner, outer)]
+    box, margin = (outer, 0.02 * spans[1]) if spans[1] < _MOST_CONTEXT * spans[0] else (inner, 0.15 * spans[0])
+    west, south, east, north = box + margin * np.array([-1, -1, 1, 1])
+    beyond = shapely.box(west - margin, south - margin, east + margin, north + margin)
+    cut = ~shapely.contains(beyond, shapes)
+    shapes[cut] = shapely.intersection(shapes[cut], beyond)
+    return View(shapes, (west, south, east, north), crs)
+
+
+def rings(shape: shapely.Geometry) -> list[np.ndarray]:
+    """The coordinates of each ring, outer ones anticlockwise and holes clockwise."""
+    parts = shapely.orient_polygons(shapely.get_parts(shape))
+    return [shapely.get_coordinates(ring) for ring in shapely.get_rings(parts) if not ring.is_empty]
+
+
+def _without_specks(shape: shapely.Geometry, area: float) -> shapely.Geometry:
+    """Islets and pinholes keep their vertices under any simplification."""
+    parts = sorted((part for part in shapely.get_parts(shape) if part.area), key=lambda part: -part.area)
+    kept = parts[:1] + [part for part in parts[1:] if part.area > area]
+    return shapely.MultiPolygon(
+        [(part.exterior, [hole for hole in part.interiors if shapely.Polygon(hole).area > area]) for part in kept]
+    )

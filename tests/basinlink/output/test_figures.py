@@ -1,0 +1,123 @@
+from itertools import combinations
+from xml.etree import ElementTree
+
+import matplotlib
+import numpy as np
+import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_hex
+
+from basinlink import InputError, Results
+from basinlink.output.scales import EXTRAPOLATED, scale_for
+from tests.support import AWKWARD, boxes, command, made_up_study, study
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore::basinlink.StudyWarning")  # a missing glyph
+
+
+def painted(ax, results):
+    """The colour and the hatches over the middle of each region."""
+    middles = [shape.centroid.coords[0] for shape in results._run.view.shapes]
+    return [
+        [
+            (to_hex(part.get_facecolor()[0]) if len(part.get_facecolor()) else None, part.get_hatch())
+            for part in ax.collections
+            if part.get_gid() and any(path.contains_point(middle) for path in part.get_paths())
+        ]
+        for middle in middles
+    ]
+
+
+def test_each_region_gets_the_colour_of_its_class(demo):
+    results = Results.read(demo[0])
+    fills = scale_for("ewei").fills
+    for year, ax in zip(range(2014, 2021), results.plot_years().axes, strict=True):
+        expected = [[(fills[name].colour, None)] for name in results.indicators.query(f"year == {year}")["ewei_class"]]
+        assert painted(ax, results) == expected == painted(results.plot("EWEI", year).axes[0], results)
+    for breaks, edges in (("aqueduct", [0.1, 0.2, 0.4, 0.8]), ("0.05, 0.3", [0.05, 0.3])):
+        colours = [fill.colour for fill in scale_for("wei", breaks).fills.values()]
+        drawn = painted(results.plot("wei", "mean", breaks=breaks).axes[0], results)
+        assert [paint[0][0] for paint in drawn] == [
+            colours[at] for at in np.digitize(results.summary["wei_mean"], edges)
+        ]
+
+
+def test_special_regions_look_like_no_value(awkward):
+    results = awkward[0]
+    figure = results.plot("ewei_surface", "mean")
+    *_, outside, north, south = painted(figure.axes[0], results)
+    assert len({*north, *south, *outside}) == 3 and all(hatch for _, hatch in (*north, *south, *outside))
+    assert [text.get_text() for text in figure.legends[0].texts][3:] == ["no supply", "no data", EXTRAPOLATED.label]
+
+
+def test_colours_darken_with_scarcity():
+    for breaks in (None, "aqueduct", range(8)):
+        fills = list(scale_for("ewei", breaks).fills.values())[:-1]
+        lightness = [np.dot(list(bytes.fromhex(fill.colour[1:])), [0.21, 0.72, 0.07]) for fill in fills]
+        assert (np.diff(lightness) < -10).all()
+
+
+def test_labels_never_collide():
+    spans = {f"region of {x}, {y}": (x, x + 1, y, y + 1) for x in range(14) for y in range(9)}
+    figure = made_up_study(boxes("code", spans)).run().plot()
+    FigureCanvasAgg(figure).draw()
+    shown = [text.get_window_extent() for text in figure.axes[0].texts if text.get_visible()]
+    assert 30 < len(shown) < len(spans) and not any(one.overlaps(other) for one, other in combinations(shown, 2))
+
+
+def test_the_scale_bar_is_true(awkward):
+    ax = awkward[0].plot().axes[0]
+    assert ax.texts[0].get_text() == "10 km"
+    assert np.ptp(ax.lines[0].get_xdata()) / np.ptp(awkward[0]._run.view.shapes[-2].bounds[::2]) == pytest.approx(
+        10 / 15, rel=0.02
+    )
+
+
+def test_charts_hold_the_tables_values():
+    results = study().run()
+    north = results.indicators.query("region == 'North'")
+    lines = {line.get_label(): line.get_ydata().tolist() for line in results.plot_series(["North"]).axes[0].lines[3:]}
+    assert lines["EWEI*"] == north["ewei_star"].tolist() and lines["GWSI"] == north["gwsi"].tolist()
+    blue, green = results.plot_balance("worst", ["North"]).axes
+    assert [bar.get_x() + bar.get_width() for bar in blue.patches][3] == pytest.approx(north["extended_demand"][1])
+    assert [bar.get_width() for bar in green.patches] == pytest.approx([25, 40])
+
+
+def test_map_writes_every_figure_and_names_stay_text(awkward, tmp_path):
+    before = dict(matplotlib.rcParams)
+    assert command("map", awkward[1], "--out", tmp_path, "--format", "svg,pdf", "--year", 2002).exit_code == 0
+    names = {"ewei_2002", "ewei_years", "indicators_2002", "series", "balance_2002", "overlay"}
+    assert {path.name for path in tmp_path.iterdir()} == {f"{name}.{kind}" for name in names for kind in ("svg", "pdf")}
+    assert "=SUM(A1) †" in ElementTree.parse(tmp_path / "balance_2002.svg").getroot().itertext()
+    labels = {text.get_text() for text in awkward[0].plot().axes[0].texts if not text.get_parse_math()}
+    assert set(AWKWARD[1:]) <= labels and dict(matplotlib.rcParams) == before
+
+
+def test_map_of_a_study_to_one_file(study_file, tmp_path):
+    assert command("map", study_file, "--out", tmp_path / "a.png", "--indicator", "WEI+").exit_code == 0
+    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("option", "value", "message"),
+    [
+        ("--year", "1999", "one of 2001, 2002"),
+        ("--indicator", "ewie", "did you mean"),
+        ("--breaks", "0.4,0.2", "rising numbers"),
+        ("--figure", "overlay", "no sub-basins"),
+        ("--format", "jpg", "png, svg, pdf"),
+    ],
+)
+def test_a_wrong_option_is_named(study_file, tmp_path, option, value, message):
+    result = command("map", study_file, "--out", tmp_path / "figures", option, value)
+    assert result.exit_code == 2 and message in result.stderr and not (tmp_path / "figures").exists()
+
+
+def test_an_unknown_region():
+    with pytest.raises(InputError, match="did you mean 'North'"):
+        study().run().plot_series(["Nort"])
+
+
+def test_summaries_for_notebooks(awkward):
+    card = awkward[0]._repr_html_()
+    assert "&lt;script&gt;" in card and "<script" not in card and "<td>60%</td>" in card
+    assert "<td>North</td><td>1</td><td>0.5</td><td>160</td><td>300</td>" in study()._repr_html_()
