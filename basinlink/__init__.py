@@ -6,15 +6,23 @@ from typing import TYPE_CHECKING, Any
 from basinlink.problems import InputError, StudyWarning
 
 if TYPE_CHECKING:
+    from basinlink.analysis.comparison import Comparison
+    from basinlink.analysis.footprint import Footprint
     from basinlink.api import Study
     from basinlink.examples import write_example
     from basinlink.output.results import Results
 
-__all__ = ["InputError", "Results", "Study", "StudyWarning", "__version__", "write_example"]
+__all__ = ["Comparison", "Footprint", "InputError", "Results", "Study", "StudyWarning", "__version__", "write_example"]
 __version__ = "0.1.0"
 
 # Imported on first use, so that the command line starts without the GIS stack.
-_LAZY = {"Study": "basinlink.api", "Results": "basinlink.output.results", "write_example": "basinlink.examples"}
+_LAZY = {
+    "Comparison": "basinlink.analysis.comparison",
+    "Footprint": "basinlink.analysis.footprint",
+    "Results": "basinlink.output.results",
+    "Study": "basinlink.api",
+    "write_example": "basinlink.examples",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -9,18 +9,20 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 import pandas as pd
 
-from basinlink.hydrology.supply import long_term
-from basinlink.model import evaluate
+from basinlink.analysis.comparison import Comparison
+from basinlink.analysis.footprint import Footprint
 from basinlink.output.markup import card
 from basinlink.output.results import Results
 from basinlink.output.tables import tabulate
 from basinlink.output.to_pymrio import as_system
-from basinlink.problems import StudyWarning
-from basinlink.study.file import check_spec, read_study_file
+from basinlink.problems import InputError, StudyWarning, listing
+from basinlink.study.file import check_spec, checked, read_study_file
 from basinlink.study.inputs import Inputs
+from basinlink.study.labels import suggest
 from basinlink.study.loading import load, new_problems
 from basinlink.study.provenance import hash_frame
-from basinlink.study.spec import FORMAT
+from basinlink.study.scenario import changed_demand, changed_inputs
+from basinlink.study.spec import FORMAT, ScenarioSpec
 
 PathLike = str | os.PathLike[str]
 Data: TypeAlias = pd.DataFrame | PathLike
@@ -146,18 +148,71 @@ class Study:
             final_demand: in place of `self.final_demand`, for this run alone, with the technical coefficients held.
                 It is indexed by (region, sector), in the table's unit; a DataFrame's columns are summed.
         """
-        inputs = self._inputs
-        demand = self.final_demand if final_demand is None else final_demand
-        output = inputs.economy.output_for(demand)
-        use = inputs.use_at(output).of_regions(inputs.rows)
-        means = long_term(inputs.volumes, inputs.bias_factor, inputs.transfers)
-        outcome = evaluate(inputs.volumes, means, inputs.transfers, use, inputs.parameters)
-        is_base = demand.equals(inputs.economy.final_demand())
-        results = Results(
-            tabulate(inputs, outcome, None if is_base else hash_frame(pd.DataFrame(demand))), inputs.files
-        )
-        _warn(results.warnings[len(inputs.warnings) :], stacklevel=3)
+        results = self._results(self.final_demand if final_demand is None else final_demand)
+        _warn(results.warnings[len(self.warnings) :], stacklevel=3)
         return results
+
+    def _results(self, demand: pd.DataFrame | pd.Series) -> Results:
+        inputs = self._inputs
+        outcome = inputs.outcome(inputs.use_at(inputs.economy.output_for(demand)))
+        is_base = demand.equals(inputs.economy.final_demand())
+        return Results(tabulate(inputs, outcome, None if is_base else hash_frame(pd.DataFrame(demand))), inputs.files)
+
+    def footprint(
+        self,
+        years: Sequence[int] | None = None,
+        weight: str = "ewei",
+        groups: Mapping[str, Sequence[str]] | None = None,
+    ) -> Footprint:
+        """Footprints, multipliers and virtual water flows, for today's `final_demand`.
+
+        Args:
+            years: some of the study's years; by default, all.
+            weight: the indicator by which scarcity-weighted water is multiplied.
+            groups: names for sets of final-demand columns, besides those of the study file.
+        """
+        named = {name: [members] if isinstance(members, str) else members for name, members in (groups or {}).items()}
+        demand = pd.DataFrame(self.final_demand)
+        found = Footprint(
+            self._inputs, demand, self._results(demand), years, weight, {**self._inputs.spec.groups, **named}
+        )
+        _warn(found.warnings, stacklevel=3)
+        return found
+
+    @property
+    def scenarios(self) -> tuple[str, ...]:
+        """The names of the study file's scenarios."""
+        return tuple(self._inputs.spec.scenarios)
+
+    def scenario(self, name: str | None = None, **changes: Any) -> Self:
+        """A new study: the study file's scenario of that name, or one with the keys of a scenario as `changes`.
+
+        It starts from this study as it is now, and shares its factorised table and its overlay.
+        """
+        if name is not None and not changes:
+            if name not in self.scenarios:
+                known = f"It has: {listing(self.scenarios)}." if self.scenarios else "Add [scenarios.NAME] to it."
+                raise InputError(f"the study has no scenario {suggest(name, self.scenarios)}. {known}")
+            spec = self._inputs.spec.scenarios[name]
+        else:
+            spec = checked(ScenarioSpec, changes, "scenario")
+        name = name or "scenario"
+        study = self.__class__.__new__(self.__class__)
+        study._inputs = changed_inputs(self._inputs, spec, name)
+        study.final_demand = changed_demand(self._inputs, self.final_demand, spec.final_demand, name)
+        _warn(study.warnings[len(self.warnings) :], stacklevel=3)
+        return study
+
+    def compare(self, scenarios: "Sequence[str] | Mapping[str, Study] | None" = None) -> Comparison:
+        """Run this study and some scenarios: named ones (by default, all), or studies under names of your own."""
+        if not isinstance(scenarios, Mapping):
+            names, problems = [scenarios] if isinstance(scenarios, str) else scenarios or self.scenarios, new_problems()
+            made = {name: problems.attempt(self.scenario, name) for name in names}
+            problems.stop_on_errors()
+            scenarios = {name: study for name, study in made.items() if study}
+        if not scenarios:
+            raise InputError("the study has no scenarios to compare. Add [scenarios.NAME] to it.")
+        return Comparison(self.run(), {name: study.run() for name, study in scenarios.items()})
 
     def to_pymrio(self) -> Any:
         """The table as a `pymrio.IOSystem`, with its water, before any year's weather, as the extension `water`."""

@@ -20,4 +20,4 @@ BLUE = slice(0, 2)
 def divide(numerator: ArrayLike, denominator: ArrayLike, otherwise: float) -> Floats:
     """numerator / denominator where the denominator is positive, NaN where it is unknown, else `otherwise`."""
     top, bottom = np.broadcast_arrays(np.asarray(numerator, float), np.asarray(denominator, float))
-    return np.divide(top, bottom, out=np.full(top.shape, otherwise), where=~(bottom <= 0))
+    return np.divide(top, bottom, out=np.full(top.shape, otherwise, float), where=~(bottom <= 0))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from basinlink.arrays import BLUE, GROUNDWATER, SOIL, USES, Flags, Floats, divide
+from basinlink.arrays import BLUE, GROUNDWATER, SOIL, SURFACE, USES, Flags, Floats, divide
 from basinlink.hydrology.supply import LongTerm, Supply, blue_supply, green_supply
 from basinlink.hydrology.volumes import Volumes
 from basinlink.water.dilution import dilution_ratio, receiving_cod, standard_cod
@@ -78,15 +78,27 @@ def evaluate(volumes: Volumes, means: LongTerm, transfers: Floats, use: WaterUse
 
 
 def _grey_water(volumes: Volumes, means: LongTerm, use: WaterUse, extra: Substitution, p: Parameters) -> Floats:
-    """Each discharge is diluted on its own, so that a clean one never offsets a dirty one."""
     grey = np.zeros((*extra.deficit.shape, 3))
     for body, (flow, mean) in enumerate([(volumes.recharge, means.recharge), (volumes.runoff, means.runoff)]):
-        receiving = receiving_cod(divide(flow, mean, 1.0))[..., None]
-        standard = standard_cod(receiving, p.fixed_standard[:, None])
-        rates = p.reaction_rate[:, body, None], p.purification_rate[:, body, None]
-        discharges = [(use.discharge[..., kind, body], use.cod[..., kind, body]) for kind in range(len(USES))]
-        if body == GROUNDWATER:
-            discharges.append((extra.return_flow, extra.return_cod))
-        for discharge, cod in discharges:
-            grey[..., body] += discharge * dilution_ratio(cod, receiving, standard, *rates)
+        discharges = _discharges(use, body) + [(extra.return_flow, extra.return_cod)] * (body == GROUNDWATER)
+        grey[..., body] = _diluted(discharges, divide(flow, mean, 1.0), body, p)
     return grey
+
+
+def average_grey_water(use: WaterUse, parameters: Parameters) -> Floats:
+    """By (region, sector, body) where the weather is not known: in an average year, with no deficit."""
+    wetness = np.ones(len(use.withdrawal))
+    blue = [_diluted(_discharges(use, body), wetness, body, parameters) for body in (GROUNDWATER, SURFACE)]
+    return np.stack([*blue, np.zeros_like(blue[0])], axis=-1)
+
+
+def _discharges(use: WaterUse, body: int) -> list[tuple[Floats, Floats]]:
+    return [(use.discharge[..., kind, body], use.cod[..., kind, body]) for kind in range(len(USES))]
+
+
+def _diluted(discharges: list[tuple[Floats, Floats]], wetness: Floats, body: int, p: Parameters) -> Floats:
+    """Each discharge, with its COD, is diluted on its own, so that a clean one never offsets a dirty one."""
+    receiving = receiving_cod(wetness)[..., None]
+    standard = standard_cod(receiving, p.fixed_standard[:, None])
+    rates = p.reaction_rate[:, body, None], p.purification_rate[:, body, None]
+    return np.asarray(sum(amount * dilution_ratio(cod, receiving, standard, *rates) for amount, cod in discharges))

@@ -45,6 +45,11 @@ def area_km2(zones: Zones) -> NDArray[np.float64]:
     return shapely.area(project(zones, equal_area_crs(zones))) / 1e6
 
 
+def centroids(zones: Zones) -> NDArray[np.float64]:
+    """In metres, on a plane centred on the zones."""
+    return shapely.get_coordinates(shapely.centroid(project(zones, equal_area_crs(zones))))
+
+
 def near(zones: Zones, others: Zones, reach: float = 0.1) -> list[int]:
     """Positions of the zones that may touch `others`. The rest of a world layer need not survive projection."""
     transformer = _transformer(others.crs, zones.crs)

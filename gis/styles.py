@@ -1,6 +1,6 @@
 """QGIS layer styles, as QML."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 from xml.etree.ElementTree import Element, SubElement, tostring
@@ -21,13 +21,14 @@ class Fill:
 
 
 def qml(
-    rules: Mapping[str, Fill], aliases: Mapping[str, str], label: str | None = None, dates: Sequence[str] = ()
+    rules: Mapping[str, Fill], aliases: Mapping[str, str], label: str | None = None, year: str | None = None
 ) -> str:
     """`rules` maps QGIS expressions to fills; every one that matches is drawn. `label` is the field to write on the
-    map, and `dates` are the fields with each feature's start and end."""
+    map, and `year` the one that the temporal controller follows."""
     root = Element("qgis", version="3.22.0", labelsEnabled=str(int(bool(label))), styleCategories="AllStyleCategories")
-    if dates:
-        SubElement(root, "temporal", enabled="1", mode="2", startField=dates[0], endField=dates[1], limitMode="0")
+    if year:
+        start, end = f'make_datetime("{year}", 1, 1, 0, 0, 0)', f'make_datetime("{year}", 12, 31, 0, 0, 0)'
+        SubElement(root, "temporal", enabled="1", mode="4", startField="date", startExpression=start, endExpression=end)
     renderer = SubElement(root, "renderer-v2", type="RuleRenderer")
     listed, symbols = SubElement(renderer, "rules", key="root"), SubElement(renderer, "symbols")
     for number, (expression, fill) in enumerate(rules.items()):
@@ -55,7 +56,7 @@ def qml(
             textColor="20,20,20,255",
         )
         SubElement(text, "text-buffer", bufferDraw="1", bufferSize="0.6", bufferColor="255,255,255,255")
-        SubElement(settings, "placement", placement="4", layerType="PolygonGeometry")
+        SubElement(settings, "placement", placement="1", centroidInside="1", layerType="PolygonGeometry")
         SubElement(settings, "rendering", drawLabels="1")
     named = SubElement(root, "aliases")
     for index, (field, alias) in enumerate(aliases.items()):

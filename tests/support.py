@@ -1,6 +1,8 @@
 """What the tests share: the reference data, a SWAT writer, and a study small enough to work by hand."""
 
 import datetime
+import functools
+import re
 from io import StringIO
 from pathlib import Path
 
@@ -203,3 +205,29 @@ def made_up_study(layer, years=7, sectors=3, **changes):
     table["Abroad", "exports"] = chance.lognormal(4.3, 0.5, len(industries))
     water = frame(WATER.replace("mills", "sector 1").replace("0.05,0.04,", "0.05,0.04,125"))[:-1]
     return study(regions=layer, hydrology=volumes, table=table, coefficients=water, **changes)
+
+
+def economy_study(table, region, **changes):
+    """A study for its economy alone: one mapped region, with a made-up year."""
+    hydrology = frame(VOLUMES)[:1].assign(region=region)
+    return study(table=table, regions=boxes("code", {region: (0, 9)}), hydrology=hydrology, **changes)
+
+
+@functools.cache
+def wiod():
+    table = pd.read_csv(SHARED / "data/economy/wiod-2009/wiot_2009.csv.gz", index_col=0).drop(columns="OUT")
+    rows, columns = (pd.MultiIndex.from_tuples([tuple(label.split("_")) for label in axis]) for axis in table.axes)
+    return pd.DataFrame(table.to_numpy(float), rows, columns)
+
+
+def page(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+def blocks(name, language):
+    return re.findall(rf"```{language}\n(.*?)```", page(name), re.DOTALL)
+
+
+def table_rows(name, heading):
+    text = page(name).split(heading)[1].split("\n\n")[0]
+    return [[cell.strip() for cell in line.strip("|").split("|")] for line in text.splitlines()[2:]]

@@ -1,6 +1,5 @@
 """The manual's examples run, and its figures are today's."""
 
-import re
 import shutil
 import tomllib
 
@@ -10,20 +9,7 @@ import pytest
 from basinlink import Study
 from basinlink.examples.arno import published
 from basinlink.study import spec
-from tests.support import ROOT, STUDY, VOLUMES, by_region, frame, study
-
-
-def page(name):
-    return (ROOT / name).read_text(encoding="utf-8")
-
-
-def blocks(name, language):
-    return re.findall(rf"```{language}\n(.*?)```", page(name), re.DOTALL)
-
-
-def table_rows(name, heading):
-    text = page(name).split(heading)[1].split("\n\n")[0]
-    return [[cell.strip() for cell in line.strip("|").split("|")] for line in text.splitlines()[2:]]
+from tests.support import STUDY, VOLUMES, blocks, by_region, frame, page, study, table_rows
 
 
 @pytest.fixture
@@ -57,6 +43,14 @@ def test_the_example_study_file(demo, tmp_path):
     assert cortona["feasible_surface"].max() == pytest.approx(0.64 * cortona["runoff"].mean())
 
 
+def test_the_example_scenarios(demo, tmp_path):
+    shutil.copytree(demo[0] / "inputs", tmp_path / "inputs")
+    text = (demo[0] / "study.toml").read_text(encoding="utf-8") + blocks("docs/scenarios.md", "toml")[0]
+    (tmp_path / "study.toml").write_text(text, encoding="utf-8")
+    changes = Study.from_file(tmp_path).compare().mean_differences.query("quantity == 'grey_demand'")
+    assert (changes["difference"] > 0).tolist() == [True] * 5 + [False] * 5
+
+
 def test_the_example_tables(tmp_path):
     for name, text in zip(
         ("mrio.csv", "water.csv"), blocks("docs/io-tables.md", "csv") + blocks("docs/tables.md", "csv"), strict=True
@@ -75,14 +69,18 @@ def test_every_key_is_in_the_manual():
 
 @pytest.mark.parametrize(
     ("name", "sections"),
-    [("io-tables", (spec.IoTableSpec, spec.AccountSpec)), ("land-cover", (spec.LandCoverSpec,))],
+    [
+        ("io-tables", (spec.IoTableSpec, spec.AccountSpec)),
+        ("land-cover", (spec.LandCoverSpec,)),
+        ("scenarios", (spec.ScenarioSpec, spec.DemandChange, spec.WaterChange)),
+    ],
 )
 def test_every_key_of_a_file_is_on_its_page(name, sections):
     keys = {key for section in sections for key in section.model_fields} - set(spec.TableSpec.model_fields)
     assert [key for key in keys if f"`{key}`" not in page(f"docs/{name}.md")] == []
 
 
-@pytest.mark.parametrize("name", ["io-tables", "land-cover"])
+@pytest.mark.parametrize("name", ["io-tables", "land-cover", "footprints"])
 def test_fragments_of_study_files_are_valid(name):
     for block in blocks(f"docs/{name}.md", "toml"):
         keys = tomllib.loads(STUDY) | {"water": {}}

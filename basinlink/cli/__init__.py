@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import basinlink
-from basinlink.cli import basic
+from basinlink.cli import analyses, basic, building
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -28,5 +28,11 @@ def main(
             stream.reconfigure(errors="replace")  # a legacy code page cannot show every name
 
 
-for _command in (basic.demo, basic.init, basic.check, basic.run, basic.map_, basic.swat):
-    app.command(_command.__name__.rstrip("_"))(_command)
+_COMMANDS = {
+    "Studies": (basic.demo, basic.init, basic.check, basic.run, basic.map_),
+    "Analyses": (analyses.footprint, analyses.compare),
+    "Inputs": (basic.swat, building.regionalize, building.aggregate),
+}
+for _panel, _commands in _COMMANDS.items():
+    for _command in _commands:
+        app.command(_command.__name__.rstrip("_"), rich_help_panel=_panel)(_command)

@@ -8,7 +8,17 @@ import typer
 from rich.console import Console
 
 import basinlink
-from basinlink.cli.shell import Out, StudyFile, read_study, reading_swat, reporting, say, showing_progress, tell
+from basinlink.cli.shell import (
+    Out,
+    Scenario,
+    StudyFile,
+    read_study,
+    reading_swat,
+    reporting,
+    say,
+    showing_progress,
+    tell,
+)
 from basinlink.output.terminal import summary_table
 
 Formats = Annotated[
@@ -17,10 +27,10 @@ Formats = Annotated[
 ]
 
 
-def run(study: StudyFile, out: Out, formats: Formats = None) -> None:
+def run(study: StudyFile, out: Out, formats: Formats = None, scenario: Scenario = None) -> None:
     """Run a study and write its indicators as CSV, a styled GeoPackage and a report."""
     with reporting():
-        _run(study, out, formats)
+        _run(study, out, formats, scenario)
 
 
 def map_(
@@ -57,6 +67,7 @@ def check(study: StudyFile) -> None:
     with reporting():
         checked = read_study(study)
         found = checked.run().warnings  # a wrong scale shows only in the results
+        found += checked.compare().warnings if checked.scenarios else ()
         say("warning", found)
         tell(f"{checked.name}: no errors, {len(found)} warnings.")
 
@@ -117,11 +128,11 @@ def swat(
     table.to_csv(sys.stdout, index=False, float_format="%.12g", lineterminator="\n")
 
 
-def _run(study: Path, out: Path, formats: list[str] | None) -> None:
+def _run(study: Path, out: Path, formats: list[str] | None, scenario: str | None = None) -> None:
     from basinlink.output.layers import chosen_formats
 
     chosen = chosen_formats(formats or ())
-    results = read_study(study).run()
+    results = read_study(study, scenario).run()
     say("warning", results.warnings)
     results.write(out, chosen)
     Console().print(summary_table(results))

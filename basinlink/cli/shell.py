@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from rich.console import Console
@@ -12,18 +12,28 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
 import basinlink
 from basinlink import progress
-from basinlink.output.terminal import plain
+from basinlink.output.terminal import frame_table, plain
 from basinlink.problems import InputError, StudyWarning
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 BAD_INPUT = 2
 
 StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file (TOML).", show_default=False)]
+Scenario = Annotated[str | None, typer.Option(metavar="NAME", help="A scenario of the study, in place of its base.")]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")]
 
 
-def read_study(study: Path) -> "basinlink.Study":
+def read_study(path: Path, scenario: str | None = None) -> "basinlink.Study":
     with showing_progress():
-        return basinlink.Study.from_file(study, progress=reading_swat)
+        study = basinlink.Study.from_file(path, progress=reading_swat)
+        return study if scenario is None else study.scenario(scenario)
+
+
+def tell_of_results(out: Path, title: str, frame: "pd.DataFrame") -> None:
+    Console().print(frame_table(title, frame))
+    tell(f"Results are in {out}; open report.html in a browser.")
 
 
 def reading_swat(share: float) -> None:

@@ -41,6 +41,10 @@ class Leontief:
         """The output x that meets a final demand y."""
         return linalg.lu_solve(self._factors, final_demand, check_finite=False)
 
+    def multipliers(self, coefficients: Floats) -> Floats:
+        """v′(I − A)⁻¹ for each column v: what one unit of each industry's final demand needs in all."""
+        return linalg.lu_solve(self._factors, coefficients, trans=1, check_finite=False)
+
 
 def is_productive(model: Leontief, flows: Floats, output: Floats) -> bool:
     """Whether A's spectral radius is below 1, so that the economy makes more than it uses up.

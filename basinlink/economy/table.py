@@ -3,12 +3,16 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from basinlink.arrays import Floats, Integers
 
 Label = tuple[str, str]  # region, then sector or final-demand category
+#: In the name of a row of primary inputs, where it survives any way of saving the table.
+ESTIMATE = "table estimated by basinlink"
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,7 @@ class Table:
     final_demand: Floats
     accounts: Callable[[], Iterable[Account]] = tuple
     printed_gap: float | None = None
+    is_estimate: bool = False
 
     @cached_property
     def regions(self) -> list[str]:
@@ -51,13 +56,18 @@ class Table:
         place = {label: at for at, label in enumerate(self.industries)}
         return np.array([[place.get((region, sector), -1) for sector in self.sectors] for region in self.regions])
 
+    @cached_property
+    def region_of(self) -> Integers:
+        """Each industry's place among `regions`."""
+        return np.array([self.regions.index(region) for region, _ in self.industries])
+
     def by_region(self, values: Floats) -> Floats:
         """From (industry, ...) to (region, sector, ...), with 0 where a region lacks the sector."""
         grid = values[self.positions]
         grid[self.positions < 0] = 0
         return grid
 
-    def by_industry(self, grid: Floats) -> Floats:
+    def by_industry(self, grid: NDArray[Any]) -> NDArray[Any]:
         """The inverse of `by_region`."""
         exists = self.positions >= 0
         return grid[exists][np.argsort(self.positions[exists])]

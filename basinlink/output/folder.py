@@ -68,6 +68,22 @@ def write_folder(
         ) from error
 
 
+def write_files(files: Mapping[Path, bytes]) -> None:
+    """Loose files of one folder. None is replaced until all are on the disk."""
+    folder = next(iter(files)).parent
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".basinlink-", dir=folder) as stage:
+            for path, data in files.items():
+                (Path(stage) / path.name).write_bytes(data)
+            for path in files:
+                (Path(stage) / path.name).replace(path)
+    except OSError as error:
+        raise InputError(
+            f"{folder}: nothing can be written here ({error.strerror}). Check the space and your access."
+        ) from error
+
+
 def _refuse_to_destroy(folder: Path, names: Collection[str], inputs: Collection[Path]) -> None:
     if not folder.is_dir():
         raise InputError(f"{folder}: this is a file, not a folder. Choose another place for the results.")

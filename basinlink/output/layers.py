@@ -31,13 +31,12 @@ def layers(run: Run, short: bool = False) -> dict[str, Layer]:
     extrapolated = run.extrapolated.astype(int)  # QGIS reads a shapefile's false as the text F, which is true
     flagged = dict(zip(run.ids, extrapolated, strict=True))
     features = run.features()
-    starts = (features["year"].to_numpy() - 1970).astype("datetime64[Y]")
-    dates = {
-        "date": starts.astype("datetime64[s]"),
-        "date_end": ((starts + 1) - np.timedelta64(1, "D")).astype("datetime64[s]"),
-    }
+    # QGIS compares a GeoPackage's dates as text, and so puts a date on the edge of a time step into the wrong one.
+    dates = ((features["year"].to_numpy() - 1970).astype("datetime64[Y]") + np.timedelta64(6, "M")).astype(
+        "datetime64[s]"
+    )
     frames = {
-        "indicators": features.assign(extrapolated=features["region"].map(flagged), **dates),
+        "indicators": features.assign(extrapolated=features["region"].map(flagged), date=dates),
         "summary": run.summary.assign(extrapolated=extrapolated),
     } | ({} if run.subbasins is None else {"subbasins": run.subbasins})
 
@@ -66,7 +65,7 @@ def _styles(layer: str, named: Callable[[str], str], aliases: Mapping[str, str])
             f"\"{field}\" = '{name}'": replace(fill, label=f"{title}: {fill.label}") for name, fill in fills.items()
         }
         rules[f'"{named("extrapolated")}" = 1'] = EXTRAPOLATED
-        styles[title] = qml(rules, aliases, "name") if is_summary else qml(rules, aliases, dates=("date", "date_end"))
+        styles[title] = qml(rules, aliases, "name") if is_summary else qml(rules, aliases, year="year")
     return styles
 
 

@@ -17,22 +17,20 @@ def escape(value: object) -> str:
     return html.escape(printable(str(value)))
 
 
-def table(frame: pd.DataFrame, most: int | None = None) -> str:
-    def cell(value: object) -> str:
-        if isinstance(value, float):
-            return (
-                "no supply"
-                if value == np.inf
-                else ""
-                if np.isnan(value)
-                else f"{value:,.0f}"
-                if abs(value) >= 1000
-                else f"{value:.3g}"
-            )
-        return "" if value is None or value is pd.NA else escape(value)
+def as_text(value: object) -> str:
+    """A table's cell, for reading."""
+    if pd.isna(value):
+        return ""
+    if not isinstance(value, float):
+        return str(value)
+    return "no supply" if value == np.inf else f"{value:,.0f}" if abs(value) >= 999.5 else f"{value:.3g}"
 
+
+def table(frame: pd.DataFrame, most: int | None = None) -> str:
     head = "".join(f'<th scope="col">{escape(name)}</th>' for name in frame.columns)
-    rows = ("".join(f"<td>{cell(value)}</td>" for value in row) for row in frame[:most].itertuples(index=False))
+    rows = (
+        "".join(f"<td>{escape(as_text(value))}</td>" for value in row) for row in frame[:most].itertuples(index=False)
+    )
     more = f"<p>{len(frame) - most} more rows are not shown.</p>" if most and len(frame) > most else ""
     body = "".join(f"<tr>{row}</tr>" for row in rows)
     return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>{more}"

@@ -75,12 +75,14 @@ def scale_for(indicator: str, breaks: Breaks = None) -> Scale:
     return make_scale(values)
 
 
-def scale_of_amounts(values: Floats, signed: bool = False) -> Scale:
-    """Round breaks for amounts that have no thresholds. With `signed`, they lie evenly about zero."""
+def scale_of_amounts(values: Floats, signed: bool = False, steep: bool = False) -> Scale:
+    """Round breaks for amounts that have no thresholds. With `signed`, they lie evenly about zero; with
+    `steep`, they are powers of ten."""
     largest = np.abs(values[np.isfinite(values)]).max(initial=0.0) or 1.0
-    rounds = (np.array([1, 2, 5]) * 10.0 ** (np.floor(np.log10(largest)) + np.arange(-3, 1))[:, None]).ravel()
+    powers = 10.0 ** (np.floor(np.log10(largest)) + np.arange(-5, 1))
+    rounds = np.outer(powers, [1] if steep else [1, 2, 5]).ravel()
     rounds = rounds[rounds < largest]
     if signed:
-        steps = rounds[[-5, -3, -1]]
+        steps = rounds[[-3, -2, -1] if steep else [-5, -3, -1]]
         return make_scale([*-steps[::-1], *steps], ramp=DIVERGING)
     return make_scale(list(rounds[-4:]), ramp=BLUES)

@@ -1,6 +1,7 @@
 """The model's arrays as labelled tables."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -30,19 +31,17 @@ def hydrology_table(inputs: Inputs, outcome: Outcome) -> pd.DataFrame:
     }
     columns = {name: getattr(balance.volumes, name) for name in COMPONENTS}
     columns["coverage"] = balance.coverage
-    columns["bias_factor"] = _spread(scope, inputs.bias_factor)
+    columns["bias_factor"] = spread(scope, inputs.bias_factor)
     columns["balance_residual"] = balance_residual(balance.volumes)
-    return _by_region_and_year(scope, columns | {name: _spread(scope, values) for name, values in used.items()})
+    return _by_region_and_year(scope, columns | {name: spread(scope, values) for name, values in used.items()})
 
 
 def indicator_table(inputs: Inputs, outcome: Outcome) -> pd.DataFrame:
     scope = inputs.scope
-    ratios = {name: _spread(scope, values) for name, values in outcome.indicators.items()}
-    columns: dict[str, np.ndarray] = {name: _spread(scope, values) for name, values in outcome.totals.items()}
+    ratios = {name: spread(scope, values) for name, values in outcome.indicators.items()}
+    columns: dict[str, np.ndarray] = {name: spread(scope, values) for name, values in outcome.totals.items()}
     columns["coverage"] = inputs.balance.coverage
-    columns |= {name: _finite(values) for name, values in ratios.items()}
-    columns |= {f"{name}_class": classify(name, values) for name, values in ratios.items()}
-    return _by_region_and_year(scope, columns)
+    return _by_region_and_year(scope, columns | ratio_columns(ratios))
 
 
 def demand_table(inputs: Inputs, outcome: Outcome) -> pd.DataFrame:
@@ -54,12 +53,9 @@ def demand_table(inputs: Inputs, outcome: Outcome) -> pd.DataFrame:
         "body": BODIES,
     }
     amounts = {"withdrawals": outcome.withdrawals, "discharges": outcome.discharges, "grey_demand": outcome.grey}
-    frame = pd.DataFrame(
-        {name: values.swapaxes(0, 1).ravel() for name, values in amounts.items()},
-        index=pd.MultiIndex.from_product(axes.values(), names=list(axes)),
-    )
+    frame = long_table(axes, {name: values.swapaxes(0, 1) for name, values in amounts.items()})
     exists = np.broadcast_to(inputs.has_user[inputs.rows, None, :, None], [len(axis) for axis in axes.values()])
-    return frame[exists.ravel()].reset_index()
+    return frame if exists.all() else frame[exists.ravel()].reset_index(drop=True)
 
 
 def summary_table(inputs: Inputs, outcome: Outcome) -> pd.DataFrame:
@@ -67,32 +63,30 @@ def summary_table(inputs: Inputs, outcome: Outcome) -> pd.DataFrame:
     scope = inputs.scope
     columns = {"region": scope.regions.zones.ids, "name": scope.regions.names, "coverage": inputs.balance.coverage}
     for name, scored in outcome.indicators.items():
-        values = _spread(scope, scored)
+        values = spread(scope, scored)
         worst = values.max(axis=0)
         unknown = np.isnan(worst)
-        columns[f"{name}_mean"] = _finite(values.mean(axis=0))
-        columns[f"{name}_worst"] = _finite(worst)
+        columns[f"{name}_mean"] = finite(values.mean(axis=0))
+        columns[f"{name}_worst"] = finite(worst)
         columns[f"{name}_worst_class"] = classify(name, worst)
         columns[f"{name}_worst_year"] = pd.arrays.IntegerArray(np.array(scope.years)[values.argmax(axis=0)], unknown)
     return pd.DataFrame(columns)
 
 
-def _spread(scope: Scope, values: Floats) -> Floats:
+def spread(scope: Scope, values: Floats) -> Floats:
     """From the scored regions to all mapped ones, as (year, region), with NaN for the rest."""
-    spread = np.full((len(scope.years), len(scope.scored)), np.nan)
-    spread[:, scope.scored] = values
-    return spread
+    wide = np.full((len(scope.years), len(scope.scored)), np.nan)
+    wide[:, scope.scored] = values
+    return wide
 
 
-def _finite(values: Floats) -> Floats:
+def finite(values: Floats) -> Floats:
     return np.where(np.isinf(values), np.nan, values)
 
 
 def _by_region_and_year(scope: Scope, columns: dict[str, np.ndarray]) -> pd.DataFrame:
-    shape = len(scope.years), len(scope.scored)
-    index = pd.MultiIndex.from_product([scope.regions.zones.ids, scope.years], names=["region", "year"])
-    flat = {name: np.broadcast_to(values, shape).T.flatten() for name, values in columns.items()}
-    return pd.DataFrame(flat, index=index).reset_index()
+    axes: dict[str, Sequence[Any]] = {"region": scope.regions.zones.ids, "year": scope.years}
+    return long_table(axes, {name: np.atleast_2d(values).T for name, values in columns.items()})
 
 
 def subbasin_layer(inputs: Inputs) -> gpd.GeoDataFrame | None:
@@ -118,3 +112,19 @@ def tabulate(inputs: Inputs, outcome: Outcome, final_demand_hash: str | None) ->
         record=inputs.record | {"final_demand_sha256": final_demand_hash},
         warnings=inputs.warnings + findings(inputs, outcome),
     )
+
+
+def long_table(axes: Mapping[str, Sequence[Any]], columns: Mapping[str, np.ndarray]) -> pd.DataFrame:
+    """A row for each combination of the axes' labels, to which the columns broadcast. Axis "a, b" has pairs."""
+    shape = [len(labels) for labels in axes.values()]
+    keys: dict[str, Any] = {}
+    for (name, labels), codes in zip(axes.items(), np.indices(shape, sparse=True), strict=True):
+        given = pd.DataFrame(list(labels), columns=name.split(", "))
+        keys |= {key: given[key].array.take(np.broadcast_to(codes, shape).ravel()) for key in given}
+    return pd.DataFrame(keys | {name: np.broadcast_to(values, shape).flatten() for name, values in columns.items()})
+
+
+def ratio_columns(ratios: Mapping[str, Floats]) -> dict[str, np.ndarray]:
+    """Each value, empty where there is no supply; then each class."""
+    values = {name: finite(ratio) for name, ratio in ratios.items()}
+    return values | {f"{name}_class": classify(name, ratio) for name, ratio in ratios.items()}

@@ -9,6 +9,8 @@ from rich.text import Text
 from basinlink.problems import printable
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from basinlink.output.results import Results
 
 _MOST_ROWS = 30
@@ -47,6 +49,27 @@ def summary_table(results: "Results") -> Table:
         row = years.loc[region["region"], region["ewei_worst_year"]]
         cells = [_cell(row[indicator], row[f"{indicator}_class"]) for indicator in MAIN]
         table.add_row(plain(name), str(region["ewei_worst_year"]), plain(grade, _STYLES.get(grade, "")), *cells)
+    return table
+
+
+def frame_table(title: str, frame: "pd.DataFrame") -> Table:
+    from basinlink.output.markup import as_text
+
+    more = len(frame) - _MOST_ROWS
+    table = Table(
+        title=plain(title),
+        caption=f"{more} more rows are in the files." * (more > 0),
+        box=box.SIMPLE_HEAD,
+        collapse_padding=True,
+    )
+    for name in frame:
+        table.add_column(
+            plain(name.replace("_", " ")),
+            justify="right" if frame[name].dtype.kind in "fi" else "left",
+            overflow="fold",
+        )
+    for row in frame.head(_MOST_ROWS).itertuples(index=False):
+        table.add_row(*(plain(as_text(value)) for value in row))
     return table
 
 

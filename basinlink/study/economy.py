@@ -1,5 +1,6 @@
 """A table that has been checked and factorised, ready for any final demand."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,9 +8,9 @@ import pandas as pd
 
 from basinlink.arrays import Flags, Floats
 from basinlink.economy.leontief import Leontief, balance_gap, base_output, is_productive
-from basinlink.economy.table import Table, name_of
+from basinlink.economy.table import Label, Table, name_of
 from basinlink.problems import InputError, Problems, listing
-from basinlink.study.labels import as_label, match, unmatched
+from basinlink.study.labels import as_keyword, as_label, match, unmatched
 
 _BALANCE_TOLERANCE = 1e-6
 
@@ -36,7 +37,7 @@ class Economy:
 
     def output_for(self, final_demand: pd.DataFrame | pd.Series) -> Floats:
         """Each industry's output in units of currency, with A held. The table's own negative outputs count as 0."""
-        output = self.model.solve(self._by_label(final_demand))
+        output = self.model.solve(self.by_label(final_demand).sum(axis=1))
         noise = 1e-12 * np.abs(output).max()
         if (negative := (output < -noise) & (self.output > 0)).any():
             raise InputError(
@@ -45,7 +46,8 @@ class Economy:
             )
         return np.where((self.output > 0) | (output > noise), output.clip(0), 0.0) * self.scale
 
-    def _by_label(self, final_demand: pd.DataFrame | pd.Series) -> Floats:
+    def by_label(self, final_demand: pd.DataFrame | pd.Series) -> Floats:
+        """As (industry, column), in the table's order."""
         if not isinstance(final_demand, pd.DataFrame | pd.Series) or final_demand.index.nlevels != 2:
             raise InputError(
                 "final demand: give a Series or a DataFrame indexed by (region, sector), as study.final_demand is."
@@ -69,10 +71,27 @@ class Economy:
             values = pd.DataFrame(final_demand).to_numpy(float, na_value=np.nan)
         except (TypeError, ValueError) as error:
             raise InputError(f"final demand: it holds something other than numbers ({error}).") from error
-        total = values.sum(axis=1)[[position[label] for label in self.table.industries]]
-        if (gaps := ~np.isfinite(total)).any():
+        values = values[[position[label] for label in self.table.industries]]
+        if (gaps := ~np.isfinite(values).all(axis=1)).any():
             raise InputError(f"final demand: a value is missing for {self.names(gaps)}. Put 0 where there is none.")
-        return total
+        return values
+
+
+def categories_of(final_demand: pd.DataFrame) -> list[Label]:
+    """A column that the user added may have a name alone."""
+    labels = [label if isinstance(label, tuple) else (label,) for label in final_demand.columns]
+    texts = [[text for part in label if (text := as_label(part))] or ["final demand"] for label in labels]
+    return [(parts[0] if len(parts) > 1 else "", parts[-1]) for parts in texts]
+
+
+def choose_categories(names: Iterable[str], categories: list[Label], what: str) -> Flags:
+    """The columns with any of those names, as in "households" or "North / households"; all, where none is named."""
+    names = list(names)
+    keys = [{as_keyword(label[1]), as_keyword(name_of(label))} for label in categories]
+    if strays := [name for name in names if not any(as_keyword(name) in key for key in keys)]:
+        known = list(dict.fromkeys(name for _, name in categories))
+        raise InputError(f"{what}: no final-demand column {unmatched(strays, known)}. There are: {listing(known, 20)}.")
+    return np.array([not names or not key.isdisjoint(map(as_keyword, names)) for key in keys])
 
 
 def make_economy(table: Table, scale: float, problems: Problems) -> Economy:
@@ -104,4 +123,9 @@ def make_economy(table: Table, scale: float, problems: Problems) -> Economy:
     for oddity, industries in oddities.items():
         if industries.any():
             problems.warn(f"{table.source}: these industries have {oddity}: {economy.names(industries)}.")
+    if table.is_estimate:
+        problems.warn(
+            f"{table.source}: this table is an estimate, not a survey. Its trade is modelled, so footprints, flows and "
+            "indirect effects are only indicative."
+        )
     return economy

@@ -5,7 +5,7 @@ import tomllib
 import typing
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
@@ -13,6 +13,8 @@ from basinlink.problems import InputError, Problems
 from basinlink.study.labels import nearest
 from basinlink.study.spec import FORMAT, LandCoverSpec, StudySpec, TableSpec, WaterSpec
 from basinlink.study.text import open_text
+
+S = TypeVar("S", bound=BaseModel)
 
 _WHY_REQUIRED = {
     "format": f"Put format = {FORMAT} at the top.",
@@ -66,13 +68,21 @@ def check_spec(data: Mapping[str, Any], source: str, folder: Path, problems: Pro
     return StudySpec.model_construct(**sections)
 
 
+def checked(kind: type[S], keys: Mapping[str, Any], source: str) -> S:
+    """One section, given in Python."""
+    try:
+        return kind.model_validate(keys)
+    except ValidationError as error:
+        raise InputError(*(f"{source}: {_explain(fault, kind)}" for fault in error.errors())) from None
+
+
 def _may_guide_reading(key: str, section: type[BaseModel]) -> bool:
     meant = key if key in section.model_fields else nearest(key, section.model_fields)
     return section is WaterSpec or meant in _READING_KEYS
 
 
-def _explain(fault: Mapping[str, Any]) -> str:
-    keys, known = _walk(fault["loc"])
+def _explain(fault: Mapping[str, Any], root: type[BaseModel] = StudySpec) -> str:
+    keys, known = _walk(fault["loc"], root)
     place = ".".join(keys)
     if place.startswith("hydrology.years"):
         return "hydrology.years should be two years, [first, last], such as [2014, 2020]."
@@ -80,21 +90,21 @@ def _explain(fault: Mapping[str, Any]) -> str:
         close = nearest(keys[-1], known)
         if close:
             return f"{place} is an unknown key. Did you mean {close}?"
-        home = next((name for name in StudySpec.model_fields if keys[-1] in _walk((name, ""))[1]), None)
+        home = next((name for name in root.model_fields if keys[-1] in _walk((name, ""), root)[1]), None)
         return f"{place} is an unknown key. " + (f"It belongs under [{home}]." if home else f"Use: {', '.join(known)}.")
     if fault["type"] == "missing":
         return f"{place} is missing. {_WHY_REQUIRED.get(keys[-1], 'Add it.')}"
     cause = fault["msg"].removeprefix("Value error, ").removeprefix("Input ")
     if fault["type"] in ("model_type", "dict_type"):
-        cause = f"should be a group of keys ({', '.join(_walk((*fault['loc'], ''))[1])})"
+        cause = f"should be a group of keys ({', '.join(_walk((*fault['loc'], ''), root)[1])})"
     value = fault["input"]
     shown = f" = {value!r}" if isinstance(value, str | int | float | list) else ""
-    return f"{place}{shown} {cause[0].lower()}{cause[1:]}."
+    return f"{place}{shown} {cause[0].lower()}{cause[1:]}.".lstrip()
 
 
-def _walk(location: tuple[str | int, ...]) -> tuple[list[str], list[str]]:
+def _walk(location: tuple[str | int, ...], root: type[BaseModel]) -> tuple[list[str], list[str]]:
     """The user's keys in one of pydantic's locations, and the keys allowed where the last one stands."""
-    model: type[BaseModel] | None = StudySpec
+    model: type[BaseModel] | None = root
     keys: list[str] = []
     known: list[str] = []
     is_mapping = False

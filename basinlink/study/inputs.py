@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 
 from basinlink.arrays import Flags, Floats, Integers
+from basinlink.hydrology.supply import LongTerm, long_term
 from basinlink.hydrology.volumes import Volumes
-from basinlink.model import Parameters
+from basinlink.model import Outcome, Parameters, evaluate
 from basinlink.study.balance import Balance
 from basinlink.study.economy import Economy
 from basinlink.study.regional import Scope
+from basinlink.study.spec import ParameterValues, StudySpec
+from basinlink.study.tables.records import Records
 from basinlink.study.water.sources import Water
 from basinlink.water.use import HOUSEHOLDS, WaterUse
 
@@ -21,7 +24,8 @@ class Inputs:
     """`balance` covers every mapped region, `economy` and `water` every region of the table, and the rest only the
     scored ones, which are the table's regions at `rows`.
 
-    `volumes` are those that the indicators use. `record` is the study's part of run.json.
+    `volumes` are those that the indicators use. `values` are each mapped region's parameters, and `tables` the
+    tables by region, kept for scenarios. `record` is the study's part of run.json.
     """
 
     scope: Scope
@@ -33,6 +37,9 @@ class Inputs:
     economy: Economy
     water: Water
     rows: Integers
+    spec: StudySpec
+    values: dict[str, ParameterValues]
+    tables: dict[str, Records | None]
     record: dict[str, Any]
     files: frozenset[Path]
     warnings: tuple[str, ...]
@@ -53,3 +60,11 @@ class Inputs:
         """Mm³ by (region of the table, user), for each industry's output in units of currency."""
         use = self.water.coefficients.at_output(self.economy.table.by_region(output))
         return use.beside(self.water.households) if self.water.households else use
+
+    @property
+    def means(self) -> LongTerm:
+        return long_term(self.volumes, self.bias_factor, self.transfers)
+
+    def outcome(self, use: WaterUse) -> Outcome:
+        """The study's own years. `use` is that of every region of the table."""
+        return evaluate(self.volumes, self.means, self.transfers, use.of_regions(self.rows), self.parameters)

@@ -5,9 +5,9 @@ import math
 import numbers
 import re
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 
-from basinlink.problems import listing
+from basinlink.problems import InputError, listing
 
 _WHOLE_NUMBER = re.compile(r"0*([0-9]+?)(?:\.0+)?")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
@@ -74,3 +74,13 @@ def _by_number(labels: Iterable[str]) -> dict[str, list[str]]:
         if found := _WHOLE_NUMBER.fullmatch(label):
             spellings.setdefault(found[1], []).append(label)
     return spellings
+
+
+def select(wanted: Iterable[str], known: Sequence[str], what: str) -> list[bool]:
+    """Which of `known` are named; all, where none is. `what` starts the message about a name that is not there."""
+    names = list(wanted)
+    spelling = match(names, known)
+    if strays := [name for name in names if name not in spelling]:
+        raise InputError(f"{what} {unmatched(strays, known)} not found among {listing(dict.fromkeys(known), 20)}.")
+    chosen = set(spelling.values())
+    return [not names or label in chosen for label in known]

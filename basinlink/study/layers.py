@@ -1,5 +1,6 @@
 """The study's two layers, regions and sub-basins, as checked zones."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -7,7 +8,7 @@ import geopandas as gpd
 import pandas as pd
 
 from basinlink.problems import InputError, Problems, listing
-from basinlink.study.labels import as_keyword, as_label, natural_order, suggest
+from basinlink.study.labels import as_keyword, as_label, match, natural_order, suggest
 from basinlink.study.spec import HydrologySpec, RegionsSpec
 from gis.layers import read_layer, settle_crs
 from gis.zones import Zones, make_zones, overlaps
@@ -21,6 +22,11 @@ class Regions:
 
     zones: Zones
     names: tuple[str, ...]
+
+    def named(self, names: Collection[str]) -> dict[str, str]:
+        """The id for each name that is one, or is the label of one region alone."""
+        labels = {name: self.zones.ids[self.names.index(name)] for name in names if self.names.count(name) == 1}
+        return labels | match(names, self.zones.ids)
 
     def describe(self, position: int) -> str:
         region, name = self.zones.ids[position], self.names[position]

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +13,7 @@ from basinlink.problems import InputError, Problems, listing
 from basinlink.study import provenance, regional
 from basinlink.study.balance import Balance, from_subbasins, from_table, place, read_volume_table
 from basinlink.study.depths import read_depths
-from basinlink.study.economy import Economy, make_economy
+from basinlink.study.economy import Economy, choose_categories, make_economy
 from basinlink.study.inputs import Inputs
 from basinlink.study.io.matrix import Hints
 from basinlink.study.io.table import read_io_table
@@ -22,9 +22,11 @@ from basinlink.study.land_cover import farmland_shares
 from basinlink.study.landscape import gather_units
 from basinlink.study.layers import Regions, read_regions, read_subbasins
 from basinlink.study.regional import Scope
-from basinlink.study.scoring import check_balance, choose_scored, extrapolates
+from basinlink.study.scoring import check_balance, choose_scored, used_volumes
 from basinlink.study.spec import HydrologySpec, LandCoverSpec, ParametersSpec, StudySpec, TableSpec
+from basinlink.study.tables.records import Records
 from basinlink.study.water.sources import Water, join_water, read_tables
+from basinlink.water.use import DIRECT
 from gis.errors import GisError
 from swat_io import SwatError
 
@@ -41,6 +43,7 @@ class _Hydrology:
     transfers: Floats | None = None
     bias: Floats | None = None
     files: tuple[Path, ...] = ()
+    tables: dict[str, Records | None] = field(default_factory=dict)
 
 
 def new_problems() -> Problems:
@@ -54,9 +57,11 @@ def load(spec: StudySpec, study_file: Path | None, problems: Problems, progress:
     values = attempt(regional.parameters_by_region, spec.parameters, str(study_file or "Study"), regions)
     found = _Hydrology()
     if spec.hydrology:
-        found = _read_hydrology(spec.hydrology, _needed_components(spec.parameters), regions, problems, progress)
+        found = _read_hydrology(spec.hydrology, needed_components(spec.parameters), regions, problems, progress)
     economy, water = _read_economy(spec, regions, problems)
     rows = attempt(_find_in_table, found.scope, economy)
+    for name, members in spec.groups.items() if economy else ():
+        attempt(choose_categories, members, economy and [*economy.table.categories, ("", DIRECT)], f"group {name!r}")
     problems.stop_on_errors()
     scope, balance = found.scope, found.balance
     assert scope and balance and values and economy and water and rows is not None
@@ -67,24 +72,24 @@ def load(spec: StudySpec, study_file: Path | None, problems: Problems, progress:
     origins = ({"study": [study_file]} if study_file else {}) | provenance.origins(spec)
     if found.files:
         origins["hydrology.swat"] = list(found.files)
-    general = spec.parameters.of_region(None)
-    own = {region: value.model_dump() for region, value in values.items() if value != general}
-    factor = 1 / balance.coverage[scope.scored] if extrapolates(spec.hydrology) else np.ones(len(scope.ids))
     gaps = {"table_balance_gap": economy.balance_gap, "printed_output_gap": economy.table.printed_gap}
     return Inputs(
         scope=scope,
         balance=balance,
-        volumes=balance.volumes.select(scope.scored, factor),
+        volumes=used_volumes(balance, scope.scored, spec.hydrology),
         bias_factor=found.bias,
         transfers=found.transfers,
         parameters=regional.as_arrays([values[region] for region in scope.ids], found.shares),
         economy=economy,
         water=water,
         rows=rows,
+        spec=spec,
+        values=values,
+        tables=found.tables,
         record={
             "name": spec.name,
             "years": scope.years,
-            "parameters": general.model_dump() | {"regions": own},
+            "parameters": provenance.parameters(spec.parameters, values),
             "settings": provenance.settings(spec, folder),
             "inputs": provenance.fingerprints(origins, folder),
             "checks": balance.checks | {name: gap for name, gap in gaps.items() if gap is not None},
@@ -112,7 +117,7 @@ def _read_hydrology(
     spec: HydrologySpec, needed: list[str], regions: Regions | None, problems: Problems, progress: Progress | None
 ) -> _Hydrology:
     attempt, found = problems.attempt, _Hydrology()
-    tables = {
+    found.tables = tables = {
         key: attempt(lambda key: regional.read_regional_table(spec, key, regions, problems), key)
         for key in regional.TABLES
     }
@@ -151,7 +156,7 @@ def _check_exists(path: object) -> None:
         raise InputError(f"{path}: no such file. Check the path.")
 
 
-def _needed_components(parameters: ParametersSpec | None) -> list[str]:
+def needed_components(parameters: ParametersSpec | None) -> list[str]:
     """A study can do without soil moisture only if precipitation limits green water everywhere."""
     keys = (None, *parameters.regions) if parameters else ()
     is_needed = any(parameters and parameters.of_region(key).green_limit != "precipitation" for key in keys)

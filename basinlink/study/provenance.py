@@ -11,7 +11,7 @@ import pandas as pd
 from pydantic import BaseModel
 
 from basinlink.study.io.pymrio import PARAMETERS, system_files
-from basinlink.study.spec import StudySpec, is_pymrio
+from basinlink.study.spec import ParametersSpec, ParameterValues, StudySpec, is_pymrio
 from gis.layers import layer_files
 
 _SECTIONS = ("regions", "hydrology", "economy", "water")
@@ -19,20 +19,23 @@ _SECTIONS = ("regions", "hydrology", "economy", "water")
 
 def origins(spec: StudySpec) -> dict[str, Any]:
     """Each input by its key: a list of files, or a DataFrame. SWAT's files are known only once they are read."""
+    return {key: origin for name in _SECTIONS for key, origin in origins_in(getattr(spec, name), name).items()}
+
+
+def origins_in(section: BaseModel, name: str) -> dict[str, Any]:
     found: dict[str, Any] = {}
-    for section in _SECTIONS:
-        for key, value in getattr(spec, section):
-            origin: Any = getattr(value, "path", value) if isinstance(value, BaseModel) else value
-            if isinstance(origin, pd.DataFrame):
-                found[f"{section}.{key}"] = origin
-            elif is_pymrio(origin):
-                parts = {"": origin} | {f".{part.name}": part for part in origin.get_extensions(data=True)}
-                for (name, part), table in product(parts.items(), ("Z", "A", "Y", "F", "S", "F_Y")):
-                    if isinstance(frame := getattr(part, table, None), pd.DataFrame):
-                        found[f"{section}.{key}{name}.{table}"] = frame
-            elif isinstance(origin, Path) and key != "swat":
-                is_system = key == "table" and (origin.is_dir() or origin.name == PARAMETERS)
-                found[f"{section}.{key}"] = system_files(origin) if is_system else layer_files(origin)
+    for key, value in section:
+        origin: Any = getattr(value, "path", value) if isinstance(value, BaseModel) else value
+        if isinstance(origin, pd.DataFrame):
+            found[f"{name}.{key}"] = origin
+        elif is_pymrio(origin):
+            parts = {"": origin} | {f".{part.name}": part for part in origin.get_extensions(data=True)}
+            for (suffix, part), table in product(parts.items(), ("Z", "A", "Y", "F", "S", "F_Y")):
+                if isinstance(frame := getattr(part, table, None), pd.DataFrame):
+                    found[f"{name}.{key}{suffix}.{table}"] = frame
+        elif isinstance(origin, Path) and key != "swat":
+            is_system = key == "table" and (origin.is_dir() or origin.name == PARAMETERS)
+            found[f"{name}.{key}"] = system_files(origin) if is_system else layer_files(origin)
     return found
 
 
@@ -64,21 +67,26 @@ def hash_frame(frame: pd.DataFrame) -> str:
     return digest.hexdigest()
 
 
+def parameters(spec: ParametersSpec, values: dict[str, ParameterValues]) -> dict[str, Any]:
+    """The general values, and those of each region that differs."""
+    general = spec.of_region(None)
+    own = {region: value.model_dump() for region, value in values.items() if value != general}
+    return general.model_dump() | {"regions": own}
+
+
 def settings(spec: StudySpec, folder: Path) -> dict[str, Any]:
-    """The study's keys with every default filled in, as JSON."""
+    """The study's keys with every default filled in."""
+    return {section: as_json(getattr(spec, section), folder) for section in _SECTIONS}
 
-    def plain(value: Any) -> Any:
-        if isinstance(value, dict):
-            return {key: plain(item) for key, item in value.items()}
-        if isinstance(value, BaseModel):
-            return plain(dict(value))
-        if isinstance(value, tuple):
-            return [plain(item) for item in value]
-        if isinstance(value, pd.DataFrame) or is_pymrio(value):
-            return "DataFrame" if isinstance(value, pd.DataFrame) else "pymrio"
-        return _relative(value, folder) if isinstance(value, Path) else value
 
-    return {section: plain(dict(getattr(spec, section))) for section in _SECTIONS}
+def as_json(value: Any, folder: Path) -> Any:
+    if isinstance(value, dict | BaseModel):
+        return {key: as_json(item, folder) for key, item in dict(value).items()}
+    if isinstance(value, tuple):
+        return [as_json(item, folder) for item in value]
+    if isinstance(value, pd.DataFrame) or is_pymrio(value):
+        return "DataFrame" if isinstance(value, pd.DataFrame) else "pymrio"
+    return _relative(value, folder) if isinstance(value, Path) else value
 
 
 def _relative(path: Path, folder: Path) -> str:

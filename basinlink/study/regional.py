@@ -11,9 +11,9 @@ from basinlink.hydrology.volumes import bias_factor, depth
 from basinlink.model import Parameters
 from basinlink.problems import InputError, Problems, listing
 from basinlink.study.balance import Balance
-from basinlink.study.labels import match, unmatched
+from basinlink.study.labels import unmatched
 from basinlink.study.layers import Regions
-from basinlink.study.spec import HydrologySpec, ParametersSpec, ParameterValues, TableSpec
+from basinlink.study.spec import ParametersSpec, ParameterValues, Section, TableSpec
 from basinlink.study.tables.records import MM3, Column, Records, read_records
 
 _REGION = Column("region", "label")
@@ -38,7 +38,7 @@ class Scope:
         return [region for region, keep in zip(self.regions.zones.ids, self.scored, strict=True) if keep]
 
 
-def read_regional_table(spec: HydrologySpec, key: str, regions: Regions | None, problems: Problems) -> Records | None:
+def read_regional_table(spec: Section, key: str, regions: Regions | None, problems: Problems) -> Records | None:
     """The table that `key` names, if any, with its regions spelt as in the layer."""
     table = getattr(spec, key)
     if not isinstance(table, TableSpec):
@@ -113,21 +113,23 @@ def bias_factors(records: Records | None, balance: Balance, scope: Scope, proble
 
 
 def parameters_by_region(spec: ParametersSpec, source: str, regions: Regions) -> dict[str, ParameterValues]:
-    """Every mapped region's parameters. A region is named by its id, or by a label that is its alone."""
-    ids = regions.zones.ids
-    region_of = {
-        name: region for name, region in zip(regions.names, ids, strict=True) if regions.names.count(name) == 1
-    }
-    region_of |= match(spec.regions, ids)
+    """Every mapped region's parameters."""
+    own = {region: spec.of_region(key) for region, key in region_keys(spec, source, regions).items()}
+    return dict.fromkeys(regions.zones.ids, spec.of_region(None)) | own
+
+
+def region_keys(spec: ParametersSpec, source: str, regions: Regions) -> dict[str, str]:
+    """The key of each region that has parameters of its own."""
+    region_of = regions.named(spec.regions)
     if strays := [key for key in spec.regions if key not in region_of]:
         raise InputError(
-            f"{source}: parameters.regions names {unmatched(strays, [*ids, *regions.names])}, not found in "
-            f"{regions.zones.source}, which has {listing(ids)}. Use the regions' ids."
+            f"{source}: parameters.regions names {unmatched(strays, [*regions.zones.ids, *regions.names])}, not found "
+            f"in {regions.zones.source}, which has {listing(regions.zones.ids)}. Use the regions' ids."
         )
-    own = {region_of[key]: spec.of_region(key) for key in spec.regions}
-    if len(own) < len(spec.regions):
+    keys = {region: key for key, region in region_of.items()}
+    if len(keys) < len(spec.regions):
         raise InputError(f"{source}: parameters.regions names one region twice, by id and by label. Keep one.")
-    return dict.fromkeys(ids, spec.of_region(None)) | own
+    return keys
 
 
 def as_arrays(values: list[ParameterValues], shares: Floats) -> Parameters:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from basinlink.arrays import Flags, Floats, divide
-from basinlink.hydrology.volumes import balance_residual
+from basinlink.hydrology.volumes import Volumes, balance_residual
 from basinlink.problems import InputError, Problems, listing
 from basinlink.study.balance import Balance
 from basinlink.study.layers import Regions
@@ -17,6 +17,11 @@ _RESIDUAL = 0.15
 
 def extrapolates(spec: HydrologySpec) -> bool:
     return spec.table is None and spec.overlay == "area" and spec.partial == "extrapolate"
+
+
+def used_volumes(balance: Balance, scored: Flags, spec: HydrologySpec) -> Volumes:
+    """Those of the scored regions, as the indicators use them."""
+    return balance.volumes.select(scored, 1 / balance.coverage[scored] if extrapolates(spec) else np.ones(scored.sum()))
 
 
 def choose_scored(balance: Balance, regions: Regions, spec: HydrologySpec, problems: Problems) -> Flags:

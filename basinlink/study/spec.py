@@ -81,6 +81,10 @@ Name = Annotated[str, PlainValidator(_column)]
 Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_not_text)]
 Share = Annotated[Number, Field(ge=0, le=1)]
 Year = Annotated[int, Field(ge=1, le=9999)]
+Body = Literal["groundwater", "surface", "soil"]
+Use = Literal["irrigation", "livestock", "rainfed", "other"]
+Amount = Annotated[Number, Field(ge=0)]
+Names = Annotated[tuple[Name, ...], BeforeValidator(_several)]
 
 
 class Section(BaseModel):
@@ -146,8 +150,8 @@ class LandCoverSpec(Section):
 
     path: Source
     preset: Literal["corine", "corine-grid", "worldcover", "nlcd"] | None = None
-    classes: Annotated[tuple[Name, ...], BeforeValidator(_several)] = ()
-    nodata: Annotated[tuple[Name, ...], BeforeValidator(_several)] = ()
+    classes: Names = ()
+    nodata: Names = ()
     column: Name | None = None
     layer: Name | None = None
     band: Annotated[int, Field(ge=1)] | None = None
@@ -233,11 +237,11 @@ class AccountSpec(Section):
     """Rows of the table's own water account, and what they stand for."""
 
     row: Name
-    body: Literal["groundwater", "surface", "soil"]
-    use: Literal["irrigation", "livestock", "rainfed", "other"] = "other"
+    body: Body
+    use: Use = "other"
     measure: Literal["withdrawal", "discharge"] = "withdrawal"
     share: Share = 1.0
-    cod: Annotated[Number, Field(ge=0)] = 0.0
+    cod: Amount = 0.0
     unit: VolumeUnit | None = None
 
 
@@ -271,7 +275,7 @@ class PurificationRate(Section):
 class ParameterValues(Section):
     ecological_flow: Share = 0.2
     groundwater_band: Share = 0.13
-    concession_cap: Annotated[Number, Field(ge=0)] = 1.0
+    concession_cap: Amount = 1.0
     irrigation_loss: Annotated[Number, Field(ge=0, lt=1)] = 0.3
     irrigation_months: Annotated[Number, Field(gt=0, le=12)] = 5.0
     green_limit: Literal["soil_moisture", "green_supply", "precipitation"] = "soil_moisture"
@@ -302,6 +306,43 @@ class ParametersSpec(ParameterValues):
         return self
 
 
+class DemandChange(Section):
+    """Of the final demand for the products of these regions and sectors, by these buyers; of all, where unnamed."""
+
+    region: Names = ()
+    sector: Names = ()
+    category: Names = ()
+    factor: Amount = 1.0
+    add: Number = 0.0
+
+
+class WaterChange(Section):
+    """`factor` scales withdrawals and discharges; the other values replace those that there are."""
+
+    region: Names = ()
+    sector: Names = ()
+    use: Use | None = None
+    body: Body | None = None
+    factor: Amount = 1.0
+    withdrawal: Amount | None = None
+    discharge: Amount | None = None
+    cod: Amount | None = None
+    irrigation_loss: Annotated[Number, Field(ge=0, lt=1)] | None = None
+
+
+class ScenarioSpec(Section):
+    final_demand: Annotated[tuple[DemandChange, ...], BeforeValidator(_several)] = ()
+    coefficients: TableSpec | None = None
+    water: Annotated[tuple[WaterChange, ...], BeforeValidator(_several)] = ()
+    transfers: TableSpec | None = None
+    swat: Source = None
+    table: TableSpec | None = None
+    start_year: Year | None = None
+    years: tuple[Year, Year] | None = None
+    agricultural_share: Share | None = None
+    parameters: ParametersSpec = ParametersSpec()
+
+
 class StudySpec(Section):
     format: Literal[1]
     name: Name = "Study"
@@ -310,3 +351,5 @@ class StudySpec(Section):
     economy: EconomySpec
     water: WaterSpec = WaterSpec()
     parameters: ParametersSpec = ParametersSpec()
+    scenarios: dict[Name, ScenarioSpec] = {}
+    groups: dict[Name, Names] = {}

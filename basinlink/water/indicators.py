@@ -78,3 +78,13 @@ def change_from_average(demands: list[Floats], supply: Floats) -> tuple[Floats, 
     of_supply = (total + total.mean(axis=0)) / 2 * (inverse - usual)
     of_demands = [(demand - demand.mean(axis=0)) * (inverse + usual) / 2 for demand in demands]
     return total.mean(axis=0) * usual, [of_supply, *of_demands]
+
+
+def ipri(extended: Floats, net_green: Floats, supply: Floats) -> dict[str, Floats]:
+    """Rocchi and Sturla (2021), section 3, by the ending of each column's name. `extended` and `supply` have a last
+    axis for groundwater and surface water. The total adds the net green water to both sides."""
+    return {
+        "": ratio(extended.sum(axis=-1) + net_green, supply.sum(axis=-1) + net_green),
+        "_groundwater": ratio(extended[..., GROUNDWATER], supply[..., GROUNDWATER]),
+        "_surface": ratio(extended[..., SURFACE], supply[..., SURFACE]),
+    }

@@ -8,6 +8,8 @@ from basinlink.arrays import IRRIGATION, SOIL, Flags, Floats, Integers
 
 #: Households' direct use is carried as one more sector.
 HOUSEHOLDS = "households"
+#: And, in footprints, as one more column of final demand.
+DIRECT = "direct use by households"
 
 
 @dataclass(frozen=True)

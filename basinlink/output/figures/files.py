@@ -1,12 +1,12 @@
 """The figures that `basinlink map` writes."""
 
 import os
-import tempfile
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from basinlink import progress
 from basinlink.output.figures.canvas import Picture
+from basinlink.output.folder import write_files
 from basinlink.output.results import Results
 from basinlink.output.run import indicator_named
 from basinlink.problems import InputError, listing
@@ -48,18 +48,7 @@ def write_figures(
         name, draw = figures[kind]
         figure = draw()
         files |= {out if is_file else out / f"{name}.{suffix}": figure.as_bytes(suffix, 300) for suffix in formats}
-    folder = out.parent if is_file else out
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".basinlink-", dir=folder) as stage:
-            for path, data in files.items():
-                (Path(stage) / path.name).write_bytes(data)
-            for path in files:
-                (Path(stage) / path.name).replace(path)
-    except OSError as error:
-        raise InputError(
-            f"{out}: the figures could not be written ({error.strerror}). Check the space and your access."
-        ) from error
+    write_files(files)
     return list(files)
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from basinlink.arrays import Floats
 from basinlink.economy.leontief import base_output
-from basinlink.economy.table import Account, Table, name_of
+from basinlink.economy.table import ESTIMATE, Account, Table, name_of
 from basinlink.problems import InputError, Problems, listing
 from basinlink.study.io.industries import check_pairs, spell_as_rows
 from basinlink.study.io.layout import find_layout
@@ -109,6 +109,7 @@ def _sort_out(matrix: Matrix, spec: IoTableSpec, problems: Problems) -> tuple[Ta
         flows=flows,
         final_demand=final_demand,
         accounts=lines.__iter__,
+        is_estimate=any(ESTIMATE in name_of(label) for label in matrix.rows),
     )
     if inputs.entries and not inputs.outputs:
         spent = np.nansum(purchases[:, [0, *inputs.entries]], axis=1)

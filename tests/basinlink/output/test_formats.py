@@ -40,7 +40,7 @@ def test_each_format_reads_back_to_indicators_csv(awkward, kind):
     )
     assert set(found["name"]) == set(AWKWARD)
     if kind != "xlsx":
-        assert pd.to_datetime(found["date"]).tolist() == [datetime.datetime(year, 1, 1) for year in expected["year"]]
+        assert pd.to_datetime(found["date"]).tolist() == [datetime.datetime(year, 7, 1) for year in expected["year"]]
         assert found.to_crs(3035).area.tolist() == pytest.approx(awkward[0].to_geodataframe().area.tolist())
 
 

@@ -1,0 +1,1 @@
+"""What can be asked of a study beyond its indicators. Each analysis holds its tables, draws and writes itself."""

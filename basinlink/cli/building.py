@@ -1,0 +1,110 @@
+"""The commands that build a study's inputs."""
+
+import io
+import os
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from basinlink.cli.shell import reporting, say, tell
+from basinlink.output.folder import write_files
+from basinlink.problems import InputError, StudyWarning, listing
+
+TableFile = Annotated[Path, typer.Argument(metavar="TABLE", help="The input-output table.", show_default=False)]
+Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The table's sheet, in a workbook.")]
+Layer = Annotated[Path | None, typer.Option(metavar="FILE", help="The regions' polygons.")]
+RegionId = Annotated[str | None, typer.Option("--id", metavar="COLUMN", help="The layer's column of ids.")]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace files of the same names.")]
+
+
+def regionalize(
+    table: TableFile,
+    activity: Annotated[Path, typer.Argument(help="region, sector, and output, jobs or share.", show_default=False)],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The new table, as CSV.")],
+    layer: Layer = None,
+    region_id: RegionId = None,
+    split: Annotated[str | None, typer.Option(metavar="REGION", help="Which region of the table to split.")] = None,
+    rest: Annotated[str, typer.Option(metavar="NAME", help="What the regions leave over; none, if nothing.")] = "rest",
+    method: Annotated[str, typer.Option(metavar="NAME", help="charm or flq.")] = "charm",
+    delta: Annotated[float, typer.Option(help="FLQ's δ.")] = 0.3,
+    decay: Annotated[float, typer.Option(help="Trade falls with distance to this power.")] = 1.0,
+    exports: Annotated[
+        list[str] | None, typer.Option(metavar="COLUMN", help="A column of exports. Repeatable.")
+    ] = None,
+    sheet: Sheet = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Estimate a multiregional table from a national one, and jobs or output by region."""
+    from basinlink import prepare
+
+    with _building():
+        made = prepare.regionalize(
+            {"path": table, "sheet": sheet},
+            activity,
+            layer=layer,
+            region_id=region_id,
+            split=split,
+            rest=None if rest.lower() == "none" else rest,
+            method=method.lower(),
+            delta=delta,
+            decay=decay,
+            exports=exports,
+        )
+        _write({out if out.suffix else out / "mrio.csv": _table_csv(made)}, overwrite, [table, activity, layer])
+
+
+def aggregate(
+    table: TableFile,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the new files.")],
+    regions: Annotated[Path | None, typer.Option(metavar="FILE", help="A concordance: from, to.")] = None,
+    sectors: Annotated[Path | None, typer.Option(metavar="FILE", help="A concordance: from, to.")] = None,
+    coefficients: Annotated[Path | None, typer.Option(metavar="FILE", help="Water to carry along.")] = None,
+    layer: Layer = None,
+    region_id: RegionId = None,
+    sheet: Sheet = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Merge a table's regions and sectors, with their water and their polygons."""
+    from basinlink import prepare
+
+    with _building():
+        made = prepare.aggregate(
+            {"path": table, "sheet": sheet},
+            regions=regions,
+            sectors=sectors,
+            coefficients=coefficients,
+            layer=layer,
+            region_id=region_id,
+        )
+        files = {out / "mrio.csv": _table_csv(made.table)}
+        if made.coefficients is not None:
+            files[out / "water.csv"] = made.coefficients.to_csv(index=False, lineterminator="\n").encode()
+        if made.layer is not None:
+            made.layer.to_file(packed := io.BytesIO(), driver="GPKG", layer="regions")
+            files[out / "regions.gpkg"] = packed.getvalue()
+        _write(files, overwrite, [table, regions, sectors, coefficients, layer])
+
+
+@contextmanager
+def _building() -> Iterator[None]:
+    with reporting(), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", StudyWarning)
+        yield
+    say("warning", [str(warning.message) for warning in caught if warning.category is StudyWarning])
+
+
+def _table_csv(frame: Any) -> bytes:
+    return b"region,sector" + frame.to_csv(lineterminator="\n").encode().removeprefix(b",")
+
+
+def _write(files: dict[Path, bytes], overwrite: bool, inputs: list[Path | None]) -> None:
+    if clashes := [path for path in files if path.resolve() in {given.resolve() for given in inputs if given}]:
+        raise InputError(f"{listing(clashes)}: this input would be overwritten. Give another --out.")
+    if not overwrite and (taken := [path for path in files if os.path.lexists(path)]):
+        raise InputError(f"{listing(taken)}: this exists already. Give another --out, or add --overwrite.")
+    write_files(files)
+    tell(f"Wrote {listing(files)}.")
