@@ -7,12 +7,27 @@ from basinlink.problems import InputError, StudyWarning
 
 if TYPE_CHECKING:
     from basinlink.analysis.comparison import Comparison
+    from basinlink.analysis.ensemble import Ensemble
     from basinlink.analysis.footprint import Footprint
+    from basinlink.analysis.sensitivity import Sensitivity
+    from basinlink.analysis.simulation import Simulation
     from basinlink.api import Study
     from basinlink.examples import write_example
     from basinlink.output.results import Results
 
-__all__ = ["Comparison", "Footprint", "InputError", "Results", "Study", "StudyWarning", "__version__", "write_example"]
+__all__ = [
+    "Comparison",
+    "Ensemble",
+    "Footprint",
+    "InputError",
+    "Results",
+    "Sensitivity",
+    "Simulation",
+    "Study",
+    "StudyWarning",
+    "__version__",
+    "write_example",
+]
 __version__ = "0.1.0"
 
 # Imported on first use, so that the command line starts without the GIS stack.
@@ -20,6 +35,9 @@ _LAZY = {
     "Comparison": "basinlink.analysis.comparison",
     "Footprint": "basinlink.analysis.footprint",
     "Results": "basinlink.output.results",
+    "Ensemble": "basinlink.analysis.ensemble",
+    "Sensitivity": "basinlink.analysis.sensitivity",
+    "Simulation": "basinlink.analysis.simulation",
     "Study": "basinlink.api",
     "write_example": "basinlink.examples",
 }

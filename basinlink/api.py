@@ -1,8 +1,9 @@
 """The study: inputs read and checked once, and run any number of times."""
 
+import functools
 import os
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self, TypeAlias
 
@@ -10,19 +11,26 @@ import numpy as np
 import pandas as pd
 
 from basinlink.analysis.comparison import Comparison
+from basinlink.analysis.ensemble import Ensemble
 from basinlink.analysis.footprint import Footprint
+from basinlink.analysis.months import critical_month_table
+from basinlink.analysis.sensitivity import Sensitivity
+from basinlink.analysis.simulation import Simulation
 from basinlink.output.markup import card
 from basinlink.output.results import Results
 from basinlink.output.tables import tabulate
 from basinlink.output.to_pymrio import as_system
 from basinlink.problems import InputError, StudyWarning, listing
-from basinlink.study.file import check_spec, checked, read_study_file
+from basinlink.study.file import check_spec, checked, overridden, read_study_file
 from basinlink.study.inputs import Inputs
 from basinlink.study.labels import suggest
 from basinlink.study.loading import load, new_problems
+from basinlink.study.moments import as_long
 from basinlink.study.provenance import hash_frame
 from basinlink.study.scenario import changed_demand, changed_inputs
+from basinlink.study.seasons import HOW, read_seasons
 from basinlink.study.spec import FORMAT, ScenarioSpec
+from basinlink.water.use import WaterUse
 
 PathLike = str | os.PathLike[str]
 Data: TypeAlias = pd.DataFrame | PathLike
@@ -179,6 +187,90 @@ class Study:
         _warn(found.warnings, stacklevel=3)
         return found
 
+    def critical_months(self, months: Mapping[str, Any] | None = None) -> pd.DataFrame:
+        """By scored region and year: the `month` with the highest EWEI, and that EWEI in total and by body.
+
+        Args:
+            months: keys of the study file's [months], in place of its own.
+        """
+        inputs, problems = self._inputs, new_problems()
+        if not (seasons := read_seasons(inputs, overridden(inputs.spec.months, months or {}, "months"), problems)):
+            raise InputError(f"the study has no months. {HOW}")
+        _warn(tuple(problems.warnings), stacklevel=3)
+        return critical_month_table(inputs, inputs.outcome(self._use()), *seasons)
+
+    def simulate(
+        self,
+        draws: int | None = None,
+        seed: int | None = None,
+        *,
+        fit: str | None = None,
+        mean: Any = None,
+        covariance: Any = None,
+        reliability: float | None = None,
+        months: Mapping[str, Any] | None = None,
+        workers: int | None = None,
+    ) -> Simulation:
+        """Run synthetic years through the model. The arguments are keys of [simulation], in place of the study file's.
+
+        `mean` and `covariance` may also be a Series and a square DataFrame, indexed by (region, variable). The same
+        seed gives the same result with any number of `workers`.
+        """
+        keys = {"draws": draws, "seed": seed, "fit": fit, "reliability": reliability}
+        keys |= {"mean": as_long(mean, "mean"), "covariance": as_long(covariance, "covariance")}
+        inputs, demand = self._inputs, self.final_demand.copy()
+        spec, by_month = (
+            overridden(inputs.spec.simulation, keys, "simulation"),
+            overridden(inputs.spec.months, months or {}, "months"),
+        )
+        found = Simulation(
+            inputs,
+            inputs.economy.output_for(demand),
+            functools.partial(self._results, demand),
+            spec,
+            by_month,
+            _workers(workers),
+        )
+        _warn(found.warnings, stacklevel=3)
+        return found
+
+    def sensitivity(
+        self, spreads: Mapping[str, float] | None = None, *, year: int | str = "mean", samples: int = 256, seed: int = 0
+    ) -> Sensitivity:
+        """Vary nine parameters together, and each alone.
+
+        Args:
+            spreads: keys of [sensitivity]: how far each parameter may lie from its value, as a share of it.
+            year: a year, "mean" or "worst".
+            samples: Sobol's base sample, rounded up to a power of two.
+        """
+        spec = overridden(self._inputs.spec.sensitivity, spreads or {}, "sensitivity")
+        return Sensitivity(self._inputs, self._use(), self._results(self.final_demand), spec, year, samples, seed)
+
+    def ensemble(
+        self,
+        members: PathLike | Iterable[PathLike],
+        *,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        resume: PathLike | None = None,
+    ) -> Ensemble:
+        """Run other SWAT runs of this basin. One that cannot be used is named and skipped.
+
+        Args:
+            members: their folders or files, patterns, or a folder that holds them.
+            scheduler: the address of a dask scheduler, whose workers see the same paths, in place of local processes.
+            resume: a folder in which each member is kept once read, so that an interrupted job goes on from there.
+        """
+        listed = [members] if isinstance(members, str | os.PathLike) else members
+        results, folder = self._results(self.final_demand), None if resume is None else Path(resume)
+        found = Ensemble(self._inputs, self._use(), results, listed, _workers(workers), scheduler, folder)
+        _warn(found.warnings, stacklevel=3)
+        return found
+
+    def _use(self) -> WaterUse:
+        return self._inputs.use_at(self._inputs.economy.output_for(self.final_demand))
+
     @property
     def scenarios(self) -> tuple[str, ...]:
         """The names of the study file's scenarios."""
@@ -240,6 +332,14 @@ class Study:
             "Output": table.by_region(inputs.economy.output).sum(axis=1)[inputs.rows],
         }
         return card(self.name, text, pd.DataFrame(regions), self.warnings)
+
+
+def _workers(asked: int | None) -> int:
+    from joblib import cpu_count
+
+    if asked is not None and not 1 <= asked <= 1024:
+        raise InputError(f"workers = {asked!r}: give a number from 1 to 1,024.")
+    return asked or min(cpu_count(), 8)
 
 
 def _warn(messages: tuple[str, ...], stacklevel: int) -> None:

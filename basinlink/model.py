@@ -1,16 +1,17 @@
 """The chain from volumes and water use to indicators, for any number of years at once."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from basinlink.arrays import BLUE, GROUNDWATER, SOIL, SURFACE, USES, Flags, Floats, divide
+from basinlink.arrays import Flags, Floats, both, divide
 from basinlink.hydrology.supply import LongTerm, Supply, blue_supply, green_supply
 from basinlink.hydrology.volumes import Volumes
-from basinlink.water.dilution import dilution_ratio, receiving_cod, standard_cod
 from basinlink.water.indicators import indicators
-from basinlink.water.substitution import Substitution, substitute, weather_effects
+from basinlink.water.response import Response, respond
+from basinlink.water.substitution import weather_effects
 from basinlink.water.use import WaterUse
 
 
@@ -32,73 +33,59 @@ class Parameters:
 
 @dataclass(frozen=True)
 class Outcome:
-    """Mm³ a year. `withdrawals`, `discharges` and `grey` are (year, region, sector, body), with the soil's
-    withdrawals after substitution. `totals` and `indicators` map result columns to (year, region) arrays."""
+    """Mm³ a year. `totals` and `indicators` map result columns to (year, region) arrays. `extended` and its part
+    `farming` have a last axis for groundwater and surface water."""
 
     supply: Supply
     green_supply: Floats
-    withdrawals: Floats
-    discharges: Floats
-    grey: Floats
+    extended: Floats
+    farming: Floats
     totals: dict[str, Floats]
     indicators: dict[str, Floats]
+    response: Response
+    drivers: Floats
+
+    @cached_property
+    def by_sector(self) -> Floats:
+        """(withdrawals | discharges | grey, year, region, sector, body), with the soil's after substitution."""
+        return np.asarray(np.einsum("qrsbd,rdt->qtrsb", self.response.amounts, self.drivers, optimize=True))
 
 
-def evaluate(volumes: Volumes, means: LongTerm, transfers: Floats, use: WaterUse, parameters: Parameters) -> Outcome:
-    """Supply, demand and indicators. `use` is in Mm³ a year, and `transfers` is (year, region)."""
+def response_of(use: WaterUse, parameters: Parameters) -> Response:
+    """`use` is in Mm³ a year."""
+    by_rain = bool((parameters.green_limit == "precipitation").any())
+    return respond(use, parameters.irrigation_loss, parameters.purification_rate, by_rain)
+
+
+def evaluate(
+    volumes: Volumes, means: LongTerm, transfers: Floats, response: Response, parameters: Parameters
+) -> Outcome:
+    """Supply, demand and indicators. `transfers` is (year, region), or by region alone."""
     p = parameters
     supply = blue_supply(volumes, means, transfers, p.ecological_flow, p.groundwater_band, p.concession_cap)
     green_available = green_supply(volumes, p.agricultural_share, p.irrigation_months)
-    effects = weather_effects(p.green_limit, use.green_irrigation.sum(axis=-1), volumes, means, green_available)
-    extra = substitute(use, *effects, p.irrigation_loss)
+    effects = weather_effects(p.green_limit, response.replaceable, volumes, means, green_available)
+    wetness = [divide(volumes.recharge, means.recharge, 1.0), divide(volumes.runoff, means.runoff, 1.0)]
+    drivers = response.drivers(effects, wetness, p.reaction_rate, p.fixed_standard)
 
-    withdrawals = np.zeros((*extra.deficit.shape, 3)) + use.withdrawal.sum(axis=-2)
-    withdrawals[..., BLUE] += extra.withdrawal
-    withdrawals[..., SOIL] -= extra.deficit
-    discharges = np.zeros_like(withdrawals) + use.discharge.sum(axis=-2)
-    discharges[..., GROUNDWATER] += extra.return_flow
-    grey = _grey_water(volumes, means, use, extra, p)
-
-    taken = withdrawals[..., BLUE].sum(axis=-2)
-    net = taken - discharges[..., BLUE].sum(axis=-2)
-    dilution = grey[..., BLUE].sum(axis=-2)
+    taken, net, dilution, farming = np.split((response.regional @ drivers).transpose(2, 0, 1), 4, axis=-1)
     extended = net + dilution
-    green = np.broadcast_to(use.withdrawal[..., SOIL].sum(axis=(-2, -1)), green_available.shape)
+    green = np.broadcast_to(response.green, green_available.shape)
     totals = {
-        "withdrawals": taken.sum(axis=-1),
-        "net_demand": net.sum(axis=-1),
-        "grey_demand": dilution.sum(axis=-1),
-        "extended_demand": extended.sum(axis=-1),
+        "withdrawals": both(taken),
+        "net_demand": both(net),
+        "grey_demand": both(dilution),
+        "extended_demand": both(extended),
         "green_demand": green,
-        "green_use": green - extra.deficit.sum(axis=-1),
-        "green_unmet": extra.unmet.sum(axis=-1),
+        "green_use": response.green - effects[0] * response.replaceable,
+        "green_unmet": effects[0] * response.irreplaceable,
     }
-    ratios = indicators(taken, net, extended, green, supply, green_available)
-    return Outcome(supply, green_available, withdrawals, discharges, grey, totals, ratios)
+    ratios = indicators(taken, net, extended, response.green, supply, green_available)
+    return Outcome(supply, green_available, extended, farming, totals, ratios, response, drivers)
 
 
-def _grey_water(volumes: Volumes, means: LongTerm, use: WaterUse, extra: Substitution, p: Parameters) -> Floats:
-    grey = np.zeros((*extra.deficit.shape, 3))
-    for body, (flow, mean) in enumerate([(volumes.recharge, means.recharge), (volumes.runoff, means.runoff)]):
-        discharges = _discharges(use, body) + [(extra.return_flow, extra.return_cod)] * (body == GROUNDWATER)
-        grey[..., body] = _diluted(discharges, divide(flow, mean, 1.0), body, p)
-    return grey
-
-
-def average_grey_water(use: WaterUse, parameters: Parameters) -> Floats:
-    """By (region, sector, body) where the weather is not known: in an average year, with no deficit."""
-    wetness = np.ones(len(use.withdrawal))
-    blue = [_diluted(_discharges(use, body), wetness, body, parameters) for body in (GROUNDWATER, SURFACE)]
-    return np.stack([*blue, np.zeros_like(blue[0])], axis=-1)
-
-
-def _discharges(use: WaterUse, body: int) -> list[tuple[Floats, Floats]]:
-    return [(use.discharge[..., kind, body], use.cod[..., kind, body]) for kind in range(len(USES))]
-
-
-def _diluted(discharges: list[tuple[Floats, Floats]], wetness: Floats, body: int, p: Parameters) -> Floats:
-    """Each discharge, with its COD, is diluted on its own, so that a clean one never offsets a dirty one."""
-    receiving = receiving_cod(wetness)[..., None]
-    standard = standard_cod(receiving, p.fixed_standard[:, None])
-    rates = p.reaction_rate[:, body, None], p.purification_rate[:, body, None]
-    return np.asarray(sum(amount * dilution_ratio(cod, receiving, standard, *rates) for amount, cod in discharges))
+def usual_amounts(use: WaterUse, parameters: Parameters) -> Floats:
+    """One year of `Outcome.by_sector` where the weather is not known: an average one, with no deficit."""
+    response, none = response_of(use, parameters), np.zeros((1, len(use.withdrawal)))
+    drivers = response.drivers((none, none), [none + 1] * 2, parameters.reaction_rate, parameters.fixed_standard)
+    return np.asarray(np.einsum("qrsbd,rd->qrsb", response.amounts, drivers[..., 0]))

@@ -26,6 +26,7 @@ def read(
     require: Collection[str] | None = None,
     progress: Callable[[float], None] | None = None,
     recharge: Literal["percolation", "aquifer"] = "percolation",
+    monthly: bool = False,
 ) -> SwatRun:
     """Read a SWAT or SWAT+ folder, or one output file.
 
@@ -36,6 +37,7 @@ def read(
             balance must be readable where printed. Any other unreadable value is NaN, with a warning.
         progress: called with the share of a file read so far.
         recharge: what leaves the soil, or what reaches the aquifer.
+        monthly: of a SWAT+ run's files, prefer those that have months to the more precise yearly ones.
 
     Raises:
         SwatError: where a file is missing, cut short, damaged, undated, or lacks a required value.
@@ -50,12 +52,20 @@ def read(
     request = Request(start_year, years, required, require is not None, progress or (lambda share: None))
     with reading(path):
         path, is_plus = _locate(path)
-        run = plus.read_balance(path, request) if is_plus else read_output(path, SUB, request)
+        run = plus.read_balance(path, request, monthly) if is_plus else read_output(path, SUB, request)
         if recharge == "percolation":
             return run
         kept = int(run.years[0]), int(run.years[-1])
         request = replace(request, years=kept, required=("recharge",), strict=True)
         return _with_recharge(run, (plus if is_plus else output_hru).read_recharge(run, request))
+
+
+def holds_run(path: Path) -> bool:
+    """False only of a folder with no output in it."""
+    try:
+        return not path.is_dir() or bool(_locate(path))
+    except (SwatError, OSError):
+        return False
 
 
 def _locate(path: Path) -> tuple[Path, bool]:

@@ -1,3 +1,5 @@
+import os
+
 import pandas as pd
 import pytest
 from hypothesis import settings
@@ -33,3 +35,6 @@ def awkward(tmp_path_factory):
     folder = tmp_path_factory.mktemp("è awkward")
     results.write(folder, ["shp", "geojson", "parquet", "xlsx"])
     return results, folder
+
+
+os.environ["BASINLINK_CACHE"] = "off"

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from basinlink.analysis.measures import MEASURES, direct_water
-from basinlink.arrays import BLUE, SOIL, Floats, divide
+from basinlink.analysis.measures import MEASURES, direct_water, table_region_ids
+from basinlink.arrays import SOIL, Floats, divide
 from basinlink.economy.accounts import by_demanding_sector, by_origin
 from basinlink.economy.table import name_of
 from basinlink.output.markup import card
@@ -20,7 +20,7 @@ from basinlink.output.tables import long_table, ratio_columns
 from basinlink.problems import listing
 from basinlink.study.economy import categories_of, choose_categories
 from basinlink.study.inputs import Inputs
-from basinlink.study.labels import as_label, match, select
+from basinlink.study.labels import as_label, select
 from basinlink.water.indicators import NAMES, ipri
 from basinlink.water.use import DIRECT
 
@@ -61,9 +61,8 @@ class Footprint:
         #: Mm³ per unit of the table, as (year, measure, industry).
         self._intensity = divide(np.moveaxis(by_industry, 0, -1), output / economy.scale, 0.0)
 
-        # Mapped regions are spelt as in indicators.csv.
-        spelling = match(table.regions, scope.regions.zones.ids)
-        self._regions = [spelling.get(region, region) for region in table.regions]
+        self._regions = table_region_ids(inputs)
+        spelling = dict(zip(table.regions, self._regions, strict=True))
         self._categories = [(spelling.get(owner, owner), name) for owner, name in categories_of(demand)]
         self._categories += [(region, DIRECT) for region in self._regions if inputs.water.households]
         self._groups = {
@@ -138,7 +137,7 @@ class Footprint:
     def ipri(self) -> pd.DataFrame:
         """By scored region and year: IPRI on natural and on feasible supply, in total and by body."""
         outcome, means = self._outcome, self._inputs.means
-        net = (outcome.withdrawals - outcome.discharges + outcome.grey).sum(axis=-2)
+        net_green = (outcome.by_sector[0] - outcome.by_sector[1])[..., SOIL].sum(axis=-1)
         supplies = {
             "natural": np.stack([means.recharge, means.runoff], axis=-1),
             "feasible": np.stack([outcome.supply.feasible_groundwater, outcome.supply.feasible_surface], axis=-1),
@@ -146,7 +145,7 @@ class Footprint:
         ratios = {
             f"ipri_{kind}{ending}": values[self._steps].T
             for kind, supply in supplies.items()
-            for ending, values in ipri(net[..., BLUE], net[..., SOIL], supply).items()
+            for ending, values in ipri(outcome.extended, net_green, supply).items()
         }
         return long_table({"region": self._inputs.scope.ids, "year": self._axes["year"]}, ratio_columns(ratios))
 
@@ -251,7 +250,9 @@ class Footprint:
         )
 
     def _summary(self) -> pd.DataFrame:
-        rows = self.regions.query("measure == 'extended_demand'").drop(columns=["year", "measure"])
+        rows = self.regions.query("measure == 'extended_demand'").drop(
+            columns=["year", "measure", "imports", "exports", "unweighted"]
+        )
         return rows.groupby("region", sort=False, as_index=False).mean()
 
     def _repr_html_(self) -> str:

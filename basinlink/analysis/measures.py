@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from basinlink.arrays import BLUE, SOIL, Floats
-from basinlink.model import Outcome, average_grey_water
+from basinlink.arrays import SOIL, Floats, both
+from basinlink.model import Outcome, usual_amounts
 from basinlink.study import regional
 from basinlink.study.inputs import Inputs
 from basinlink.study.labels import match
@@ -20,16 +20,27 @@ MEASURES = {
 }
 
 
-def direct_water(inputs: Inputs, use: WaterUse, outcome: Outcome, steps: list[int]) -> Floats:
-    """Mm³ as (year at `steps`, measure, region of the table, user). Unscored regions have no weather."""
+def usual_water(inputs: Inputs, use: WaterUse) -> Floats:
+    """(withdrawals | discharges | grey, region of the table, user, body), for regions that have no weather."""
     regions = inputs.economy.table.regions
     mapped, general = match(regions, list(inputs.values)), inputs.spec.parameters.of_region(None)
     values = [inputs.values[mapped[region]] if region in mapped else general for region in regions]
-    usual = use.withdrawal.sum(axis=-2), use.discharge.sum(axis=-2)
-    grey = average_grey_water(use, regional.as_arrays(values, np.zeros(len(values))))
-    amounts = np.repeat(np.array([*usual, grey])[:, None], len(steps), axis=1)
-    amounts[:, :, inputs.rows] = [part[steps] for part in (outcome.withdrawals, outcome.discharges, outcome.grey)]
-    taken, returned, diluting = amounts[..., BLUE].sum(axis=-1)
-    wanted = np.broadcast_to(usual[0][..., SOIL], taken.shape)
+    return usual_amounts(use, regional.as_arrays(values, np.zeros(len(values))))
+
+
+def direct_water(inputs: Inputs, use: WaterUse, outcome: Outcome, steps: list[int]) -> Floats:
+    """Mm³ as (year at `steps`, measure, region of the table, user)."""
+    usual = usual_water(inputs, use)
+    amounts = np.repeat(usual[:, None], len(steps), axis=1)
+    amounts[:, :, inputs.rows] = outcome.by_sector[:, steps]
+    taken, returned, diluting = both(amounts)
+    wanted = np.broadcast_to(usual[0, ..., SOIL], taken.shape)
     net = taken - returned
     return np.stack([taken, net, diluting, net + diluting, wanted, amounts[0, ..., SOIL]], axis=1)
+
+
+def table_region_ids(inputs: Inputs) -> list[str]:
+    """The table's regions, with the mapped ones spelt as in indicators.csv."""
+    regions = inputs.economy.table.regions
+    spelling = match(regions, inputs.scope.regions.zones.ids)
+    return [spelling.get(region, region) for region in regions]

@@ -2,6 +2,7 @@
 
 import io
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -28,9 +29,9 @@ def main(
             stream.reconfigure(errors="replace")  # a legacy code page cannot show every name
 
 
-_COMMANDS = {
+_COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
     "Studies": (basic.demo, basic.init, basic.check, basic.run, basic.map_),
-    "Analyses": (analyses.footprint, analyses.compare),
+    "Analyses": (analyses.footprint, analyses.compare, analyses.simulate, analyses.sensitivity, analyses.ensemble),
     "Inputs": (basic.swat, building.regionalize, building.aggregate),
 }
 for _panel, _commands in _COMMANDS.items():

@@ -6,7 +6,9 @@ from typing import Annotated
 
 import typer
 
-from basinlink.cli.shell import Out, Scenario, StudyFile, read_study, reporting, say, tell_of_results
+from basinlink.cli.shell import Out, Scenario, StudyFile, read_study, reporting, say, showing_progress, tell_of_results
+
+Workers = Annotated[int | None, typer.Option(metavar="N", help="By default, one for each core, up to 8.")]
 
 
 def footprint(
@@ -41,3 +43,60 @@ def compare(
         say("warning", found._base.warnings + found.warnings)
         found.write(out)
     tell_of_results(out, "Mean EWEI beside the base.", found._summary())
+
+
+def simulate(
+    study: StudyFile,
+    out: Out,
+    draws: Annotated[
+        int | None, typer.Option(metavar="N", help="How many years; 10,000 unless the study says.")
+    ] = None,
+    seed: Annotated[int | None, typer.Option(metavar="S", help="0 unless the study says.")] = None,
+    fit: Annotated[str | None, typer.Option(metavar="KIND", help="normal, lognormal or resample.")] = None,
+    workers: Workers = None,
+    scenario: Scenario = None,
+) -> None:
+    """Draw synthetic years: how often each region is scarce, and in which month."""
+    with reporting():
+        subject = read_study(study, scenario)
+        with showing_progress():
+            found = subject.simulate(draws, seed, fit=fit, workers=workers)
+        say("warning", found._results.warnings + found.warnings)
+        found.write(out)
+    tell_of_results(out, found._caption(), found._summary())
+
+
+def sensitivity(
+    study: StudyFile,
+    out: Out,
+    year: Annotated[str, typer.Option(metavar="Y", help="A year, mean or worst.")] = "mean",
+    samples: Annotated[int, typer.Option(metavar="N", help="Sobol's base sample.")] = 256,
+    seed: Annotated[int, typer.Option(metavar="S", help="For the sample.")] = 0,
+    scenario: Scenario = None,
+) -> None:
+    """Find which parameter moves each region's indicators most, and where a class changes."""
+    with reporting():
+        subject = read_study(study, scenario)
+        with showing_progress():
+            found = subject.sensitivity(year=year, samples=samples, seed=seed)
+        say("warning", found._results.warnings)
+        found.write(out)
+    tell_of_results(out, found._caption(), found._summary())
+
+
+def ensemble(
+    study: StudyFile,
+    members: Annotated[list[Path], typer.Argument(help="SWAT runs, or a folder of them.", show_default=False)],
+    out: Out,
+    workers: Workers = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="A dask scheduler to run on.")] = None,
+    scenario: Scenario = None,
+) -> None:
+    """Run many SWAT runs of one basin, for bands and agreement. An interrupted job resumes."""
+    with reporting():
+        subject = read_study(study, scenario)
+        with showing_progress():
+            found = subject.ensemble(members, workers=workers, scheduler=scheduler, resume=out / ".members")
+        say("warning", found._results.warnings + found.warnings)
+        found.write(out)
+    tell_of_results(out, found._caption(), found._summary())

@@ -8,6 +8,7 @@ import typer
 from rich.console import Console
 
 import basinlink
+from basinlink.cli import analyses
 from basinlink.cli.shell import (
     Out,
     Scenario,
@@ -43,7 +44,7 @@ def map_(
     figure: Annotated[
         list[str] | None, typer.Option(metavar="KIND", help="Only map, years, indicators, series, balance or overlay.")
     ] = None,
-    breaks: Annotated[str | None, typer.Option(metavar="LIST", help="aqueduct, or numbers such as 0.1,0.3.")] = None,
+    breaks: Annotated[str | None, typer.Option(metavar="LIST", help="aqueduct, 0.1,0.3 or thresholds.csv.")] = None,
     formats: Annotated[list[str] | None, typer.Option("--format", metavar="KIND", help="png, svg or pdf.")] = None,
     labels: Annotated[bool, typer.Option(help="Name the regions on the map.")] = True,
 ) -> None:
@@ -96,18 +97,22 @@ def init(
 
 
 def demo(
-    example: Annotated[str, typer.Option(metavar="NAME", help="The embedded study to run.")] = "arno",
+    example: Annotated[str, typer.Option(metavar="NAME", help="arno, tuscany or restriction.")] = "arno",
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for its inputs and results.")] = Path("demo"),
     formats: Formats = None,
 ) -> None:
     """Write an embedded study's inputs, ready to edit, and run it."""
-    from basinlink.examples import about, write_example
+    from basinlink.examples import EXAMPLES, about, write_example
 
     with reporting():
         study = write_example(example, out)
         tell(about(example))
-        _run(study, out, formats)
-        tell(f"To go on, edit {study} or its inputs, then: basinlink run {study} --out {out}")
+        command = EXAMPLES[example]
+        if command == "run" or formats:
+            _run(study, out, formats)
+        if command != "run":
+            getattr(analyses, command)(study, out)
+        tell(f"To go on, edit {study} or its inputs, then: basinlink {command} {study} --out {out}")
 
 
 def swat(

@@ -9,7 +9,8 @@ from pathlib import Path
 
 from basinlink.problems import InputError, listing
 
-EXAMPLES = ("arno",)
+#: With the command that each shows.
+EXAMPLES = {"arno": "run", "tuscany": "simulate"}
 
 
 def about(name: str) -> str:
@@ -40,3 +41,8 @@ def write_example(name: str, folder: str | os.PathLike[str]) -> Path:
             f"{folder}: the demo cannot be written here ({error.strerror}). Give another --out."
         ) from error
     return folder / "study.toml"
+
+
+def write_study_file(folder: Path, about: str, text: str) -> None:
+    comment = "".join(f"# {line}\n" for line in about.splitlines())
+    (folder / "study.toml").write_text(f"{comment}\n{text}", encoding="utf-8")

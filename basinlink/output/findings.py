@@ -23,7 +23,10 @@ def findings(inputs: Inputs, outcome: Outcome) -> tuple[str, ...]:
         for text, where in cases.items()
         if where.any()
     ]
-    taken, rain = outcome.withdrawals.sum() / len(scope.years), inputs.volumes.precipitation.sum() / len(scope.years)
+    taken, rain = (
+        (outcome.totals["withdrawals"] + outcome.totals["green_use"]).sum() / len(scope.years),
+        inputs.volumes.precipitation.sum() / len(scope.years),
+    )
     if not _PLAUSIBLE[0] * rain <= taken <= _PLAUSIBLE[1] * rain:
         texts.append(
             f"The regions take {taken:.3g} Mm³ a year against {rain:.3g} Mm³ of precipitation, which is unusual. Check "

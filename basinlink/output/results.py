@@ -88,7 +88,7 @@ class Results:
 
         Args:
             year: a year, "mean", or each region's "worst".
-            breaks: "aqueduct" or your own numbers, in place of the method's thresholds.
+            breaks: "aqueduct", your own numbers, or a Series of each region's own threshold.
             labels: whether to name the regions, where there is room.
         """
         from basinlink.output.figures import maps

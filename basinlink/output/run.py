@@ -74,14 +74,11 @@ class Run:
 
     def at(self, indicator: str, year: int | str) -> tuple[Floats, str]:
         """By region, for one year, "mean" or "worst"; and how to say which."""
-        values, span = self.column(indicator), f"{self.years[0]}–{self.years[-1]}"
-        if year == "mean":
-            return values.mean(axis=0), f"mean of {span}"
-        if year == "worst":
-            return values.max(axis=0), f"each region's worst year of {span}"
-        if as_label(year) not in (known := [str(year) for year in self.years]):
-            raise InputError(f'year = {year!r}: give "mean", "worst" or one of {listing(known, 40)}.')
-        return values[known.index(as_label(year))], as_label(year)
+        span = f"{self.years[0]}–{self.years[-1]}"
+        when = {"mean": f"mean of {span}", "worst": f"each region's worst year of {span}"}.get(
+            str(year), as_label(year)
+        )
+        return over_years(self.column(indicator), self.years, year), when if len(self.years) > 1 else str(self.years[0])
 
     def causes(self, indicator: str) -> tuple[Floats, list[Floats]]:
         """The average year's value, and the change from it by each of `CAUSES`."""
@@ -93,6 +90,15 @@ class Run:
         """`indicators` with each region's name and geometry."""
         merged = self.summary[["region", "name", "geometry"]].merge(self.indicators, on="region")
         return merged[[*merged.columns.drop("geometry"), "geometry"]]
+
+
+def over_years(values: Floats, years: list[int], year: int | str) -> Floats:
+    """From (year, region) to one year, the "mean" or the "worst"."""
+    if year in ("mean", "worst"):
+        return values.mean(axis=0) if year == "mean" else values.max(axis=0)
+    if as_label(year) not in (known := list(map(str, years))):
+        raise InputError(f'year = {year!r}: give "mean", "worst" or one of {listing(known, 40)}.')
+    return values[known.index(as_label(year))]
 
 
 def zones_of(frame: gpd.GeoDataFrame) -> Zones:

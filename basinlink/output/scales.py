@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import TypeAlias
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from basinlink.arrays import Floats
@@ -12,7 +14,7 @@ from basinlink.problems import InputError
 from basinlink.water.indicators import grade, thresholds
 from gis.styles import Fill
 
-Breaks = str | Sequence[float] | None
+Breaks: TypeAlias = str | Sequence[float] | pd.Series | None
 
 # Ramps of ColorBrewer (Harrower and Brewer 2003), which stay in order for colour-blind readers and in grey.
 HEAT = ("#fef0d9", "#fdcc8a", "#fc8d59", "#e34a33", "#b30000")
@@ -86,3 +88,16 @@ def scale_of_amounts(values: Floats, signed: bool = False, steep: bool = False) 
         steps = rounds[[-3, -2, -1] if steep else [-5, -3, -1]]
         return make_scale([*-steps[::-1], *steps], ramp=DIVERGING)
     return make_scale(list(rounds[-4:]), ramp=BLUES)
+
+
+#: For a share of years, or of members.
+CHANCES = make_scale([0.05, 0.1, 0.25, 0.5], form=".0%")
+#: For values graded by each region's own threshold: 0 within it, 2 above.
+OWN_THRESHOLD = Scale(
+    (1.0,),
+    {
+        "within": Fill("within its own threshold", THREE_HEATS[0]),
+        "above": Fill("above its own threshold", THREE_HEATS[2]),
+    }
+    | {"no_supply": NO_SUPPLY, "no_data": NO_DATA},
+)

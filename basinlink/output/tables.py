@@ -52,7 +52,7 @@ def demand_table(inputs: Inputs, outcome: Outcome) -> pd.DataFrame:
         "sector": inputs.users,
         "body": BODIES,
     }
-    amounts = {"withdrawals": outcome.withdrawals, "discharges": outcome.discharges, "grey_demand": outcome.grey}
+    amounts = dict(zip(("withdrawals", "discharges", "grey_demand"), outcome.by_sector, strict=True))
     frame = long_table(axes, {name: values.swapaxes(0, 1) for name, values in amounts.items()})
     exists = np.broadcast_to(inputs.has_user[inputs.rows, None, :, None], [len(axis) for axis in axes.values()])
     return frame if exists.all() else frame[exists.ravel()].reset_index(drop=True)

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-import swat_io
 from basinlink.arrays import Floats
 from basinlink.hydrology.volumes import COMPONENTS
 from basinlink.problems import InputError, Problems
+from basinlink.study.cache import Digests, read_swat
 from basinlink.study.spec import HydrologySpec, TableSpec
 from basinlink.study.tables.records import Column, read_records
 from basinlink.study.tables.series import yearly_arrays
@@ -20,36 +20,45 @@ LATERAL = "lateral_flow"
 
 @dataclass(frozen=True)
 class Depths:
-    """`values` maps each variable at hand to a (year, sub-basin) array in mm.
-
-    With `by_unit`, the "sub-basins" are SWAT+ landscape units."""
+    """`values` maps each variable at hand to a (year, sub-basin) array in mm. `monthly_runoff` is (year, month,
+    sub-basin), where months were printed. With `by_unit`, the "sub-basins" are SWAT+ landscape units."""
 
     source: str
-    files: tuple[Path, ...]
+    files: Digests
     subbasins: list[str]
     area_km2: Floats
     years: list[int]
     values: dict[str, Floats]
     by_unit: bool = False
+    monthly_runoff: Floats | None = None
 
 
 def read_depths(
-    spec: HydrologySpec, needed: list[str], problems: Problems, progress: Callable[[float], None] | None
+    spec: HydrologySpec,
+    needed: list[str],
+    problems: Problems,
+    progress: Callable[[float], None] | None = None,
+    *,
+    monthly: bool = False,
+    cache: Path | None = None,
 ) -> Depths:
-    needed = needed + [LATERAL] * (spec.runoff == "surface+lateral")
+    runoff = ["runoff"] + [LATERAL] * (spec.runoff == "surface+lateral")
+    needed = needed + runoff[1:]
     if isinstance(spec.swat, Path):
-        run = swat_io.read(
-            spec.swat,
-            start_year=spec.start_year,
-            years=spec.years,
-            require=needed,
-            progress=progress,
-            recharge=spec.recharge,
-        )
+        options = {"start_year": spec.start_year, "years": spec.years, "require": needed, "recharge": spec.recharge}
+        run, files = read_swat(spec.swat, options | {"monthly": monthly}, progress, cache)
         problems.warn(*run.warnings)
         ids = [str(number) for number in run.subbasins]
+        months = np.sum([run.monthly[name] for name in runoff], axis=0) if run.monthly else None
         return Depths(
-            str(run.files[0]), run.files, ids, run.area_km2, run.years.tolist(), run.yearly, run.unit == LANDSCAPE_UNIT
+            str(run.files[0]),
+            files,
+            ids,
+            run.area_km2,
+            run.years.tolist(),
+            run.yearly,
+            run.unit == LANDSCAPE_UNIT,
+            months,
         )
 
     columns = [Column("subbasin", "label"), Column("year", "year"), Column("area_km2")]
@@ -59,4 +68,4 @@ def read_depths(
     area = values.pop("area_km2")
     if (odd := np.flatnonzero((area != area[0]).any(axis=0) | (area[0] == 0))).size:
         raise InputError(f"{records.source}: area_km2 of sub-basin {ids[odd[0]]} is zero or varies. Give it one area.")
-    return Depths(records.source, (), ids, area[0], years, values, spec.channels is not None)
+    return Depths(records.source, {}, ids, area[0], years, values, spec.channels is not None)

@@ -25,7 +25,7 @@ _WHY_REQUIRED = {
 # With these in place of a faulty value, the rest of its section can still be checked.
 _STAND_INS = {"economy": {"scale": 1.0}, "hydrology": {"agricultural_share": 0.5}}
 _READING_KEYS = {"layer", "crs", "start_year", "subbasin_id", "subbasin_layer", "subbasin_crs", "channels", "years"}
-_TAGS = {"<table>": TableSpec, "<land cover>": LandCoverSpec, "<number>": None}
+_TAGS = {"<table>": TableSpec, "<land cover>": LandCoverSpec, "<number>": None, "<name>": None}
 
 
 def read_study_file(path: Path, problems: Problems) -> StudySpec:
@@ -74,6 +74,12 @@ def checked(kind: type[S], keys: Mapping[str, Any], source: str) -> S:
         return kind.model_validate(keys)
     except ValidationError as error:
         raise InputError(*(f"{source}: {_explain(fault, kind)}" for fault in error.errors())) from None
+
+
+def overridden(section: S, keys: Mapping[str, Any], source: str) -> S:
+    """The study file's section, with those of `keys` that are not None in place of its own."""
+    given = checked(type(section), {key: value for key, value in keys.items() if value is not None}, source)
+    return section.model_copy(update={key: getattr(given, key) for key in given.model_fields_set})
 
 
 def _may_guide_reading(key: str, section: type[BaseModel]) -> bool:

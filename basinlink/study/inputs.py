@@ -9,7 +9,7 @@ import numpy as np
 from basinlink.arrays import Flags, Floats, Integers
 from basinlink.hydrology.supply import LongTerm, long_term
 from basinlink.hydrology.volumes import Volumes
-from basinlink.model import Outcome, Parameters, evaluate
+from basinlink.model import Outcome, Parameters, evaluate, response_of
 from basinlink.study.balance import Balance
 from basinlink.study.economy import Economy
 from basinlink.study.regional import Scope
@@ -67,4 +67,5 @@ class Inputs:
 
     def outcome(self, use: WaterUse) -> Outcome:
         """The study's own years. `use` is that of every region of the table."""
-        return evaluate(self.volumes, self.means, self.transfers, use.of_regions(self.rows), self.parameters)
+        response = response_of(use.of_regions(self.rows), self.parameters)
+        return evaluate(self.volumes, self.means, self.transfers, response, self.parameters)

@@ -6,7 +6,6 @@ model's own files.
 
 import sqlite3
 from contextlib import closing
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +13,7 @@ import pandas as pd
 from scipy import sparse
 
 from basinlink.problems import InputError, Problems, listing
+from basinlink.study.cache import digest
 from basinlink.study.depths import Depths
 from basinlink.study.labels import as_keyword, match, natural_order
 from basinlink.study.layers import Subbasins
@@ -52,7 +52,19 @@ def gather_units(depths: Depths, polygons: Subbasins, spec: HydrologySpec, probl
     areas = sparse.csr_array((depths.area_km2, (np.arange(len(units)), [position[home] for home in homes])))
     total = areas.sum(axis=0)
     values = {name: (depth @ areas) / total for name, depth in depths.values.items()}
-    return replace(depths, files=(*depths.files, *files), subbasins=ids, area_km2=total, values=values, by_unit=False)
+    months = depths.monthly_runoff
+    if months is not None:
+        months = (months.reshape(-1, len(units)) @ areas / total).reshape(-1, 12, len(ids))
+    return Depths(
+        depths.source,
+        depths.files | {file: digest(file) for file in files},
+        ids,
+        total,
+        depths.years,
+        values,
+        False,
+        months,
+    )
 
 
 def _channel(unit: str) -> str:

@@ -42,7 +42,6 @@ class _Hydrology:
     shares: Floats | None = None
     transfers: Floats | None = None
     bias: Floats | None = None
-    files: tuple[Path, ...] = ()
     tables: dict[str, Records | None] = field(default_factory=dict)
 
 
@@ -70,8 +69,8 @@ def load(spec: StudySpec, study_file: Path | None, problems: Problems, progress:
 
     folder = study_file.parent if study_file else Path()
     origins = ({"study": [study_file]} if study_file else {}) | provenance.origins(spec)
-    if found.files:
-        origins["hydrology.swat"] = list(found.files)
+    if balance.depths and balance.depths.files:
+        origins["hydrology.swat"] = balance.depths.files
     gaps = {"table_balance_gap": economy.balance_gap, "printed_output_gap": economy.table.printed_gap}
     return Inputs(
         scope=scope,
@@ -127,7 +126,6 @@ def _read_hydrology(
         depths = attempt(gather_units, depths, polygons, spec, problems)
         basin = attempt(place, depths, polygons, regions, spec, problems)
         found.balance = attempt(from_subbasins, depths, basin, spec, problems)
-        found.files = depths.files if depths else ()
     else:
         found.balance = attempt(from_table, attempt(read_volume_table, spec, needed, problems), regions, spec)
     balance = found.balance

@@ -10,6 +10,7 @@ import geopandas as gpd
 import pandas as pd
 from pydantic import BaseModel
 
+from basinlink.study.cache import digest
 from basinlink.study.io.pymrio import PARAMETERS, system_files
 from basinlink.study.spec import ParametersSpec, ParameterValues, StudySpec, is_pymrio
 from gis.layers import layer_files
@@ -40,31 +41,31 @@ def origins_in(section: BaseModel, name: str) -> dict[str, Any]:
 
 
 def fingerprints(inputs: dict[str, Any], folder: Path) -> list[dict[str, str | None]]:
-    """SHA-256 of each input, with its path as seen from the study's folder (none for a DataFrame)."""
+    """SHA-256 of each input, with its path as seen from the study's folder (none for a DataFrame).
+
+    SWAT's files come with their digests."""
     entries: list[dict[str, str | None]] = []
     for key, origin in inputs.items():
         if isinstance(origin, pd.DataFrame):
             entries.append({"input": key, "path": None, "sha256": hash_frame(origin)})
             continue
-        for path in origin:
-            with path.open("rb") as file:
-                digest = hashlib.file_digest(file, "sha256").hexdigest()
-            entries.append({"input": key, "path": _relative(path, folder), "sha256": digest})
+        digests = origin if isinstance(origin, dict) else {path: digest(path) for path in origin}
+        entries += [{"input": key, "path": _relative(path, folder), "sha256": value} for path, value in digests.items()]
     return entries
 
 
 def files_of(inputs: dict[str, Any]) -> frozenset[Path]:
-    lists: Iterable[list[Path]] = (origin for origin in inputs.values() if isinstance(origin, list))
+    lists: Iterable[Iterable[Path]] = (origin for origin in inputs.values() if isinstance(origin, list | dict))
     return frozenset(path.resolve() for paths in lists for path in paths)
 
 
 def hash_frame(frame: pd.DataFrame) -> str:
-    digest = hashlib.sha256(repr(list(frame.columns)).encode())
+    hashed = hashlib.sha256(repr(list(frame.columns)).encode())
     if isinstance(frame, gpd.GeoDataFrame):
-        digest.update(str(frame.crs).encode())
+        hashed.update(str(frame.crs).encode())
         frame = frame.to_wkb(hex=True).astype(str)
-    digest.update(pd.util.hash_pandas_object(frame).to_numpy().tobytes())
-    return digest.hexdigest()
+    hashed.update(pd.util.hash_pandas_object(frame).to_numpy().tobytes())
+    return hashed.hexdigest()
 
 
 def parameters(spec: ParametersSpec, values: dict[str, ParameterValues]) -> dict[str, Any]:

@@ -10,8 +10,8 @@ import pandas as pd
 from basinlink.arrays import BODIES, USES, Flags
 from basinlink.problems import InputError, Problems, listing
 from basinlink.study import provenance, regional
-from basinlink.study.balance import from_subbasins, from_table, read_volume_table
-from basinlink.study.depths import read_depths
+from basinlink.study.balance import Balance, from_subbasins, from_table, read_volume_table
+from basinlink.study.depths import Depths, read_depths
 from basinlink.study.economy import categories_of, choose_categories
 from basinlink.study.file import checked
 from basinlink.study.inputs import Inputs
@@ -37,7 +37,7 @@ def changed_inputs(base: Inputs, changes: ScenarioSpec, name: str) -> Inputs:
 
     origins = provenance.origins_in(changes, "scenario")
     if isinstance(changes.swat, Path) and inputs.balance.depths:
-        origins["scenario.swat"] = list(inputs.balance.depths.files)
+        origins["scenario.swat"] = inputs.balance.depths.files
     keys = {key: value for key, value in changes if key in changes.model_fields_set and key != "parameters"}
     record = base.record | {
         "name": f"{base.record['name']}: {name}",
@@ -68,17 +68,18 @@ def changed_demand(inputs: Inputs, demand: pd.DataFrame, changes: tuple[DemandCh
     return pd.DataFrame(values, inputs.economy.final_demand().index, demand.columns)
 
 
-def with_run(base: Inputs, spec: HydrologySpec, problems: Problems) -> Inputs:
-    """On another water balance of the same regions, which has its own long-term means."""
-    regions, scored, needed = base.scope.regions, base.scope.scored, needed_components(base.spec.parameters)
-    if spec.table:
-        balance = from_table(read_volume_table(spec, needed, problems), regions, spec)
-        if absent := [regions.describe(at) for at in np.flatnonzero(scored & (balance.coverage == 0)).tolist()]:
-            raise InputError(f"the other hydrology table has no rows for region {listing(absent)}. Add them.")
-    else:
-        assert base.balance.basin
-        depths = gather_units(read_depths(spec, needed, problems, None), base.balance.basin.layer, spec, problems)
-        balance = from_subbasins(depths, base.balance.basin, spec, problems)
+def with_depths(base: Inputs, depths: Depths, spec: HydrologySpec, problems: Problems) -> Inputs:
+    """On another run of the same model."""
+    assert base.balance.basin
+    depths = gather_units(depths, base.balance.basin.layer, spec, problems)
+    return _with_balance(base, from_subbasins(depths, base.balance.basin, spec, problems), spec, problems)
+
+
+def _with_balance(base: Inputs, balance: Balance, spec: HydrologySpec, problems: Problems) -> Inputs:
+    """Another water balance has its own long-term means."""
+    regions, scored = base.scope.regions, base.scope.scored
+    if absent := [regions.describe(at) for at in np.flatnonzero(scored & (balance.coverage == 0)).tolist()]:
+        raise InputError(f"the other hydrology table has no rows for region {listing(absent)}. Add them.")
     check_balance(balance, regions, scored, problems)
     scope, record = Scope(regions, scored, balance.years), base.tables["long_term_precipitation"]
     bias = np.ones(len(scope.ids))
@@ -110,7 +111,12 @@ def _with_hydrology(inputs: Inputs, changes: ScenarioSpec, source: str, problems
         )
     if changes.years and changes.years[0] > changes.years[1]:
         raise InputError(f"{source}: give years as [first, last].")
-    return with_run(inputs, spec.model_copy(update=keys), problems)
+    spec, needed = spec.model_copy(update=keys), needed_components(inputs.spec.parameters)
+    if not spec.table:
+        return with_depths(inputs, read_depths(spec, needed, problems), spec, problems)
+    return _with_balance(
+        inputs, from_table(read_volume_table(spec, needed, problems), inputs.scope.regions, spec), spec, problems
+    )
 
 
 def _with_transfers(inputs: Inputs, changes: ScenarioSpec, source: str, problems: Problems) -> Inputs:

@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
+import numpy as np
 import pandas as pd
 from pydantic import (
     AfterValidator,
@@ -343,6 +344,52 @@ class ScenarioSpec(Section):
     parameters: ParametersSpec = ParametersSpec()
 
 
+def _factors_kind(value: object) -> str:
+    if isinstance(value, str) and value.lower() in ("tuscany", "swat"):
+        return "<name>"
+    return "<number>" if isinstance(value, list | tuple | np.ndarray | pd.Series) else "<table>"
+
+
+Factors = Annotated[
+    Annotated[Literal["tuscany", "swat"], BeforeValidator(str.lower), Tag("<name>")]
+    | Annotated[tuple[Amount, ...], Tag("<number>")]
+    | Annotated[TableSpec, Tag("<table>")],
+    Discriminator(_factors_kind),
+]
+
+
+class MonthsSpec(Section):
+    runoff: Factors | None = None
+    agriculture: Factors | None = None
+    transfers: Factors | None = None
+
+
+class SimulationSpec(Section):
+    draws: Annotated[int, Field(ge=2, le=10**9)] = 10_000
+    seed: Annotated[int, Field(ge=0)] = 0
+    fit: Literal["normal", "lognormal", "resample"] = "normal"
+    mean: TableSpec | None = None
+    covariance: TableSpec | None = None
+    reliability: Annotated[Number, Field(gt=0, lt=1)] = 0.95
+
+
+Spread = Annotated[Number, Field(ge=0, lt=1)]
+
+
+class SensitivitySpec(Section):
+    """How far each parameter may lie from its value, as a share of it."""
+
+    ecological_flow: Spread = 0.25
+    groundwater_band: Spread = 0.25
+    concession_cap: Spread = 0.25
+    irrigation_loss: Spread = 0.25
+    agricultural_share: Spread = 0.25
+    bias_factor: Spread = 0.1
+    reaction_rate: Spread = 0.25
+    purification_rate: Spread = 0.25
+    cod: Spread = 0.25
+
+
 class StudySpec(Section):
     format: Literal[1]
     name: Name = "Study"
@@ -353,3 +400,6 @@ class StudySpec(Section):
     parameters: ParametersSpec = ParametersSpec()
     scenarios: dict[Name, ScenarioSpec] = {}
     groups: dict[Name, Names] = {}
+    months: MonthsSpec = MonthsSpec()
+    simulation: SimulationSpec = SimulationSpec()
+    sensitivity: SensitivitySpec = SensitivitySpec()

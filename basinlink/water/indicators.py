@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from basinlink.arrays import GROUNDWATER, SURFACE, Flags, Floats, divide
+from basinlink.arrays import GROUNDWATER, SURFACE, Flags, Floats, both, divide
 from basinlink.hydrology.supply import Supply
 
 #: The five indicators: column name and printed name.
@@ -23,7 +23,10 @@ _ROUNDING = 1e-12
 
 def ratio(demand: Floats, supply: Floats) -> Floats:
     """Demand over supply. With a supply of zero or less: infinity under a positive demand, else 0."""
-    return np.where((supply <= 0) & (demand > 0), np.inf, divide(demand, supply, 0.0))
+    quotient = divide(demand, supply, 0.0)
+    if not supply.min(initial=1.0) > 0:
+        quotient[(supply <= 0) & (demand > 0)] = np.inf
+    return quotient
 
 
 def indicators(
@@ -32,10 +35,10 @@ def indicators(
     """Every indicator by (year, region). The blue demands have a last axis for groundwater and surface water;
     `green` is the demand before substitution."""
     return {
-        "wei": ratio(withdrawals.sum(axis=-1), supply.ecological),
-        "wei_plus": ratio(net.sum(axis=-1), supply.ecological),
-        "ewei": ratio(extended.sum(axis=-1), supply.feasible_groundwater + supply.feasible_surface),
-        "ewei_star": ratio(extended.sum(axis=-1), supply.ecological_year),
+        "wei": ratio(both(withdrawals), supply.ecological),
+        "wei_plus": ratio(both(net), supply.ecological),
+        "ewei": ratio(both(extended), supply.feasible_groundwater + supply.feasible_surface),
+        "ewei_star": ratio(both(extended), supply.ecological_year),
         "gwsi": ratio(green, green_supply),
         "ewei_groundwater": ratio(extended[..., GROUNDWATER], supply.feasible_groundwater),
         "ewei_surface": ratio(extended[..., SURFACE], supply.feasible_surface),
@@ -84,7 +87,7 @@ def ipri(extended: Floats, net_green: Floats, supply: Floats) -> dict[str, Float
     """Rocchi and Sturla (2021), section 3, by the ending of each column's name. `extended` and `supply` have a last
     axis for groundwater and surface water. The total adds the net green water to both sides."""
     return {
-        "": ratio(extended.sum(axis=-1) + net_green, supply.sum(axis=-1) + net_green),
+        "": ratio(both(extended) + net_green, both(supply) + net_green),
         "_groundwater": ratio(extended[..., GROUNDWATER], supply[..., GROUNDWATER]),
         "_surface": ratio(extended[..., SURFACE], supply[..., SURFACE]),
     }

@@ -35,12 +35,13 @@ def weather_effects(
     irrigation also changes by ET/ĒT − 1.
     """
     by_rain = green_limit == "precipitation"
-    available = np.where(green_limit == "green_supply", green_supply, volumes.soil_moisture)
-    met = np.where(
-        by_rain, divide(volumes.precipitation, means.precipitation, 1.0), divide(available, green_irrigation, 1.0)
-    )
-    thirst = divide(volumes.evapotranspiration, means.evapotranspiration, 1.0) - 1
-    return np.clip(1 - met, 0, 1), np.where(by_rain, thirst, 0.0)
+    by_supply = green_limit == "green_supply"
+    available = np.where(by_supply, green_supply, volumes.soil_moisture) if by_supply.any() else volumes.soil_moisture
+    met, change = divide(available, green_irrigation, 1.0), np.zeros_like(available)
+    if by_rain.any():
+        met = np.where(by_rain, divide(volumes.precipitation, means.precipitation, 1.0), met)
+        change = np.where(by_rain, divide(volumes.evapotranspiration, means.evapotranspiration, 1.0) - 1, 0.0)
+    return np.clip(1 - met, 0, 1), change
 
 
 def substitute(use: WaterUse, deficit_share: Floats, blue_change: Floats, irrigation_loss: Floats) -> Substitution:

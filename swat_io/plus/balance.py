@@ -31,7 +31,7 @@ _VARIABLES = {
 _SHARE_TOLERANCE = 0.005
 
 
-def read_balance(path: Path, request: Request) -> SwatRun:
+def read_balance(path: Path, request: Request, monthly: bool = False) -> SwatRun:
     """From a run's folder, the Editor's database, or one file."""
     if path.is_dir():
         candidates = list(sources.in_folder(path, BALANCES))
@@ -42,6 +42,7 @@ def read_balance(path: Path, request: Request) -> SwatRun:
             f"{path}: this SWAT+ run has no daily, monthly or yearly water balance by landscape unit or HRU. Switch "
             "on lsunit_wb in print.prt, and run SWAT+ again."
         )
+    candidates.sort(key=lambda source: monthly and source.step == "yearly")
     folder = sources.model_folder(candidates[0].path)
     units, schedule = read_units(folder), read_schedule(folder)
     chosen = choose(candidates, partial(_read, units, schedule, request), expected_years(schedule, request.years))

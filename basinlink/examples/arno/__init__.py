@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from basinlink.examples import write_study_file
 from basinlink.examples.arno import economy, geography, swat, water
 from basinlink.examples.arno.published import REGIONS
 
@@ -46,8 +47,7 @@ green_limit = "soil_moisture"
 def write(folder: Path) -> None:
     inputs = folder / "inputs"
     inputs.mkdir()
-    comment = "".join(f"# {line}\n" for line in ABOUT.splitlines())
-    (folder / "study.toml").write_text(f"{comment}\n{_STUDY}", encoding="utf-8")
+    write_study_file(folder, ABOUT, _STUDY)
 
     regions, subbasins = geography.regions(), geography.subbasins()
     regions.to_file(inputs / "regions.geojson", COORDINATE_PRECISION=7)

@@ -1,16 +1,21 @@
 """The figures that `basinlink map` writes."""
 
+import math
 import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
+
+import pandas as pd
 
 from basinlink import progress
 from basinlink.output.figures.canvas import Picture
 from basinlink.output.folder import write_files
 from basinlink.output.results import Results
 from basinlink.output.run import indicator_named
-from basinlink.problems import InputError, listing
+from basinlink.problems import InputError, Problems, listing
 from basinlink.study.labels import suggest
+from basinlink.study.spec import TableSpec
+from basinlink.study.tables.records import Column, read_records
 
 _FORMATS = ("png", "svg", "pdf")
 
@@ -28,10 +33,15 @@ def write_figures(
     """Into the folder `out`; or, where `out` is named like an image, one figure to it. All are drawn before any is
     written."""
     indicator = indicator_named(indicator)
+    own = _read_thresholds(Path(breaks)) if breaks and os.path.isfile(breaks) else None  # noqa: PTH113
+    levels = breaks if own is None else own
     figures: dict[str, tuple[str, Callable[[], Picture]]] = {
-        "map": (f"{indicator}_{year}", lambda: results.plot(indicator, year, breaks=breaks, labels=labels)),
-        "years": (f"{indicator}_years", lambda: results.plot_years(indicator, breaks=breaks)),
-        "indicators": (f"indicators_{year}", lambda: results.plot_indicators(year, breaks=breaks)),
+        "map": (f"{indicator}_{year}", lambda: results.plot(indicator, year, breaks=levels, labels=labels)),
+        "years": (f"{indicator}_years", lambda: results.plot_years(indicator, breaks=levels)),
+        "indicators": (
+            f"indicators_{year}",
+            lambda: results.plot_indicators(year, breaks=breaks if own is None else None),
+        ),
         "series": ("series", results.plot_series),
         "balance": (f"balance_{year}", lambda: results.plot_balance(year)),
         "overlay": ("overlay", results.plot_overlay),
@@ -50,6 +60,12 @@ def write_figures(
         files |= {out if is_file else out / f"{name}.{suffix}": figure.as_bytes(suffix, 300) for suffix in formats}
     write_files(files)
     return list(files)
+
+
+def _read_thresholds(path: Path) -> pd.Series:
+    columns = Column("region", "label"), Column("threshold", sparse=True, least=-math.inf)
+    rows = read_records(TableSpec(path=path), "thresholds", columns, Problems()).by("region")
+    return pd.Series({region: row["threshold"] for (region,), row in rows.items()})
 
 
 def _among(given: Sequence[str], known: Sequence[str], what: str) -> list[str]:

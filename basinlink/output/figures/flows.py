@@ -1,18 +1,15 @@
 """Virtual water flows. `matrix` is Mm³ by producing region and buyer."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 
-from basinlink.arrays import Floats
 from basinlink.output.figures.basemap import Basemap, centres, swatches
-from basinlink.output.figures.canvas import INK, Picture, clipped, picture, styled
+from basinlink.output.figures.canvas import INK, Picture, styled
+from basinlink.output.figures.grid import grid
 from basinlink.output.run import Run
-from basinlink.output.scales import Scale, scale_of_amounts
+from basinlink.output.scales import scale_of_amounts
 
 _ARROWS, _WIDEST = 25, 5.0
 _MOST_REGIONS = 50
@@ -38,7 +35,7 @@ def flow_map(run: Run, matrix: pd.DataFrame, what: str) -> Picture:
         ax.add_patch(
             FancyArrowPatch(
                 tuple(places[origin]), tuple(places[target]), arrowstyle=shape, connectionstyle="arc3,rad=0.2",
-                shrinkA=gap, shrinkB=gap, facecolor=INK, edgecolor="white", linewidth=0.3, alpha=0.8, zorder=5,
+                shrinkA=gap, shrinkB=gap, facecolor=INK, edgecolor=INK, linewidth=0.2, alpha=0.8, zorder=5,
             )
         )  # fmt: skip
     sizes = [float(f"{net.max() * share:.1g}") for share in (0.8, 0.2)] if largest else []
@@ -67,42 +64,6 @@ def heat_map(run: Run, matrix: pd.DataFrame, what: str) -> Picture:
     labels = [[names.get(region, region) for region in axis] for axis in shown.axes]
     values = shown.to_numpy()
     scale = scale_of_amounts(values, signed=bool((values < -1e-3 * np.abs(values).max()).any()), steep=True)
-    figure, ax = grid(f"Virtual water: {what}{note}", "Mm³ a year", scale, values, labels[0], labels[1])
-    ax.set(ylabel="taken in", xlabel="for the final demand of")
+    figure = grid(f"Virtual water: {what}{note}", "Mm³ a year", scale, values, labels[0], labels[1])
+    figure.axes[0].set(ylabel="taken in", xlabel="for the final demand of")
     return figure
-
-
-def grid(
-    title: str, legend: str, scale: Scale, values: Floats, rows: list[str], columns: list[str]
-) -> tuple[Picture, Axes]:
-    """Cells coloured by class, with their values where they fit."""
-    is_small = len(rows) <= 20 and len(columns) <= 12
-    figure = picture(title, 1.7 + len(rows) * (0.33 if is_small else 0.115))
-    ax, classes = figure.add_subplot(), scale.classify(values)
-    colours = np.array([[list(bytes.fromhex(str(scale.fills[name].colour)[1:])) for name in row] for row in classes])
-    ax.pcolormesh(np.arange(len(columns)), np.arange(len(rows)), colours / 255, edgecolor="white", linewidth=0.3)
-    for (row, column), value in np.ndenumerate(values) if is_small else ():
-        text = (
-            "∞"
-            if np.isinf(value)
-            else ""
-            if np.isnan(value)
-            else f"{value:,.0f}"
-            if abs(value) >= 100
-            else f"{value:.2f}"
-        )
-        ink = "white" if colours[row, column].mean() < 125 else INK
-        ax.text(column, row, text, ha="center", va="center", fontsize=6.5, color=ink)
-    size, slant = 7 if is_small else 5.5, max(map(len, columns)) > 4
-    ax.set_yticks(range(len(rows)), [clipped(name, 24) for name in rows], fontsize=size)
-    turned: dict[str, Any] = (
-        {"rotation": 45 if is_small else 90, "ha": "right", "rotation_mode": "anchor"} if slant else {}
-    )
-    ax.set_xticks(range(len(columns)), [clipped(name, 24) for name in columns], fontsize=size, **turned)
-    ax.invert_yaxis()
-    ax.tick_params(length=0)
-    ax.set_frame_on(False)
-    figure.legend(
-        handles=swatches(scale, set(classes.ravel())), title=legend, loc="outside right center", alignment="left"
-    )
-    return figure, ax

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 from matplotlib.lines import Line2D
 
 from basinlink.arrays import Floats
@@ -11,9 +12,10 @@ from basinlink.output.fields import MEANINGS
 from basinlink.output.figures.basemap import Basemap, as_paths, outline, swatches
 from basinlink.output.figures.canvas import BLUE, WIDTH, Picture, panels, picture, styled, wrapped
 from basinlink.output.run import Run, zones_of
-from basinlink.output.scales import Breaks, Scale, make_scale, scale_for
-from basinlink.problems import InputError
-from basinlink.water.indicators import MAIN, NAMES
+from basinlink.output.scales import OWN_THRESHOLD, Breaks, Scale, make_scale, scale_for
+from basinlink.problems import InputError, listing
+from basinlink.study.labels import as_label, match
+from basinlink.water.indicators import MAIN, NAMES, exceeds
 from gis.projection import project
 from gis.view import make_view
 
@@ -35,10 +37,24 @@ def thematic(run: Run, title: str, legend: str, scale: Scale, values: Floats, la
     return figure
 
 
+def _graded(run: Run, indicator: str, breaks: Breaks, values: Floats) -> tuple[Scale, Floats]:
+    """A Series gives each region a threshold of its own."""
+    if not isinstance(breaks, pd.Series):
+        return scale_for(indicator, breaks), values
+    given = pd.to_numeric(breaks, errors="coerce").rename(as_label)
+    spelling = match(run.ids, given.index)
+    own = np.array(
+        [given[spelling[region]] if region in spelling and given.index.is_unique else np.nan for region in run.ids]
+    )
+    if (lacking := np.isnan(own) & run.scored).any():
+        raise InputError(f"breaks: give one threshold for region {listing(np.array(run.ids)[lacking])}.")
+    return OWN_THRESHOLD, np.where(np.isfinite(values), 2.0 * exceeds(values - own, 0), values)
+
+
 def choropleth(run: Run, indicator: str, year: int | str, breaks: Breaks, labels: bool) -> Picture:
     values, when = run.at(indicator, year)
     legend = MEANINGS[indicator].capitalize()
-    return thematic(run, f"{NAMES[indicator]}, {when}", legend, scale_for(indicator, breaks), values, labels)
+    return thematic(run, f"{NAMES[indicator]}, {when}", legend, *_graded(run, indicator, breaks, values), labels)
 
 
 @styled
@@ -61,11 +77,14 @@ def multiples(run: Run, title: str, scale: Scale, titles: Sequence[str], values:
 
 def by_year(run: Run, indicator: str, breaks: Breaks) -> Picture:
     title = f"{NAMES[indicator]}: {MEANINGS[indicator]}"
-    return multiples(run, title, scale_for(indicator, breaks), list(map(str, run.years)), run.column(indicator))
+    scale, values = _graded(run, indicator, breaks, run.column(indicator))
+    return multiples(run, title, scale, list(map(str, run.years)), values)
 
 
 @styled
 def side_by_side(run: Run, year: int | str, breaks: Breaks) -> Picture:
+    if isinstance(breaks, pd.Series):
+        raise InputError("breaks: a region's own threshold is that of one indicator. Use it on a map of that one.")
     base = Basemap(run.view, len(MAIN))
     figure = picture(
         f"The five indicators, {run.at('ewei', year)[1]}", 2 * max(min(WIDTH / 3 * base.aspect, 3.6), 2.0) + 0.9

@@ -1,0 +1,1 @@
+"""Synthetic years, the critical month and running statistics: pure functions on arrays."""
