@@ -9,9 +9,10 @@ if TYPE_CHECKING:
     from basinlink.analysis.comparison import Comparison
     from basinlink.analysis.ensemble import Ensemble
     from basinlink.analysis.footprint import Footprint
+    from basinlink.analysis.restriction import Restriction
     from basinlink.analysis.sensitivity import Sensitivity
     from basinlink.analysis.simulation import Simulation
-    from basinlink.api import Study
+    from basinlink.api import Study, restrict
     from basinlink.examples import write_example
     from basinlink.output.results import Results
 
@@ -20,12 +21,14 @@ __all__ = [
     "Ensemble",
     "Footprint",
     "InputError",
+    "Restriction",
     "Results",
     "Sensitivity",
     "Simulation",
     "Study",
     "StudyWarning",
     "__version__",
+    "restrict",
     "write_example",
 ]
 __version__ = "0.1.0"
@@ -38,6 +41,8 @@ _LAZY = {
     "Ensemble": "basinlink.analysis.ensemble",
     "Sensitivity": "basinlink.analysis.sensitivity",
     "Simulation": "basinlink.analysis.simulation",
+    "Restriction": "basinlink.analysis.restriction",
+    "restrict": "basinlink.api",
     "Study": "basinlink.api",
     "write_example": "basinlink.examples",
 }

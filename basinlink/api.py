@@ -14,6 +14,7 @@ from basinlink.analysis.comparison import Comparison
 from basinlink.analysis.ensemble import Ensemble
 from basinlink.analysis.footprint import Footprint
 from basinlink.analysis.months import critical_month_table
+from basinlink.analysis.restriction import Restriction
 from basinlink.analysis.sensitivity import Sensitivity
 from basinlink.analysis.simulation import Simulation
 from basinlink.output.markup import card
@@ -21,7 +22,7 @@ from basinlink.output.results import Results
 from basinlink.output.tables import tabulate
 from basinlink.output.to_pymrio import as_system
 from basinlink.problems import InputError, StudyWarning, listing
-from basinlink.study.file import check_spec, checked, overridden, read_study_file
+from basinlink.study.file import check_spec, checked, locate, overridden, read_study_file
 from basinlink.study.inputs import Inputs
 from basinlink.study.labels import suggest
 from basinlink.study.loading import load, new_problems
@@ -29,7 +30,7 @@ from basinlink.study.moments import as_long
 from basinlink.study.provenance import hash_frame
 from basinlink.study.scenario import changed_demand, changed_inputs
 from basinlink.study.seasons import HOW, read_seasons
-from basinlink.study.spec import FORMAT, ScenarioSpec
+from basinlink.study.spec import FORMAT, RestrictionSpec, ScenarioSpec, TableSpec
 from basinlink.water.use import WaterUse
 
 PathLike = str | os.PathLike[str]
@@ -128,9 +129,7 @@ class Study:
     @classmethod
     def from_file(cls, path: PathLike, *, progress: Callable[[float], None] | None = None) -> Self:
         """Read a study file and all that it names. `progress` is called with the share of the SWAT output read."""
-        file = Path(path)
-        file = file / "study.toml" if os.path.isdir(file) else file  # noqa: PTH112 (Path.is_dir raises for an overlong name)
-        problems = new_problems()
+        file, problems = locate(path), new_problems()
         study = cls.__new__(cls)
         study._adopt(load(read_study_file(file, problems), file, problems, progress))
         return study
@@ -268,6 +267,20 @@ class Study:
         _warn(found.warnings, stacklevel=3)
         return found
 
+    def restrict(self, **keys: Any) -> Restriction:
+        """Cut irrigation step by step: the farmers' response, its cost to the economy, and the indicators again.
+
+        The arguments are keys of [restriction], in place of the study file's.
+        """
+        given = self._inputs.spec.restriction
+        if not given and not keys:
+            raise InputError('the study has no [restriction]. Add it, with crops = "…".')
+        own = {key: dict(value) if isinstance(value, TableSpec) else value for key, value in given or ()}
+        spec = checked(RestrictionSpec, own | keys, "restriction")
+        found = Restriction(spec, (self._inputs, self._use(), self._results(self.final_demand)))
+        _warn(found.warnings, stacklevel=3)
+        return found
+
     def _use(self) -> WaterUse:
         return self._inputs.use_at(self._inputs.economy.output_for(self.final_demand))
 
@@ -332,6 +345,13 @@ class Study:
             "Output": table.by_region(inputs.economy.output).sum(axis=1)[inputs.rows],
         }
         return card(self.name, text, pd.DataFrame(regions), self.warnings)
+
+
+def restrict(**keys: Any) -> Restriction:
+    """As `Study.restrict`, for farms and an economy with no water balance."""
+    found = Restriction(checked(RestrictionSpec, keys, "restriction"))
+    _warn(found.warnings, stacklevel=3)
+    return found
 
 
 def _workers(asked: int | None) -> int:

@@ -72,6 +72,7 @@ def test_every_key_is_in_the_manual():
     [
         ("io-tables", (spec.IoTableSpec, spec.AccountSpec)),
         ("land-cover", (spec.LandCoverSpec,)),
+        ("restrictions", (spec.RestrictionSpec,)),
         ("variability", (spec.MonthsSpec, spec.SimulationSpec, spec.SensitivitySpec)),
         ("scenarios", (spec.ScenarioSpec, spec.DemandChange, spec.WaterChange)),
     ],
@@ -81,7 +82,7 @@ def test_every_key_of_a_file_is_on_its_page(name, sections):
     assert [key for key in keys if f"`{key}`" not in page(f"docs/{name}.md")] == []
 
 
-@pytest.mark.parametrize("name", ["io-tables", "land-cover", "footprints", "variability"])
+@pytest.mark.parametrize("name", ["io-tables", "land-cover", "footprints", "variability", "restrictions"])
 def test_fragments_of_study_files_are_valid(name):
     for block in blocks(f"docs/{name}.md", "toml"):
         keys = tomllib.loads(STUDY) | {"water": {}}

@@ -31,7 +31,14 @@ def main(
 
 _COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
     "Studies": (basic.demo, basic.init, basic.check, basic.run, basic.map_),
-    "Analyses": (analyses.footprint, analyses.compare, analyses.simulate, analyses.sensitivity, analyses.ensemble),
+    "Analyses": (
+        analyses.footprint,
+        analyses.compare,
+        analyses.simulate,
+        analyses.sensitivity,
+        analyses.ensemble,
+        analyses.restrict,
+    ),
     "Inputs": (basic.swat, building.regionalize, building.aggregate),
 }
 for _panel, _commands in _COMMANDS.items():

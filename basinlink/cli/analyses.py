@@ -6,7 +6,17 @@ from typing import Annotated
 
 import typer
 
-from basinlink.cli.shell import Out, Scenario, StudyFile, read_study, reporting, say, showing_progress, tell_of_results
+from basinlink.cli.shell import (
+    Out,
+    Scenario,
+    StudyFile,
+    read_study,
+    reporting,
+    say,
+    show,
+    showing_progress,
+    tell_of_results,
+)
 
 Workers = Annotated[int | None, typer.Option(metavar="N", help="By default, one for each core, up to 8.")]
 
@@ -99,4 +109,33 @@ def ensemble(
             found = subject.ensemble(members, workers=workers, scheduler=scheduler, resume=out / ".members")
         say("warning", found._results.warnings + found.warnings)
         found.write(out)
+    tell_of_results(out, found._caption(), found._summary())
+
+
+def restrict(
+    study: StudyFile,
+    out: Out,
+    region: Annotated[str | None, typer.Option(metavar="ID", help="Find the smallest cut for this region.")] = None,
+    year: Annotated[int | None, typer.Option(metavar="Y", help="And for this year.")] = None,
+    indicator: Annotated[str, typer.Option(metavar="NAME", help="The indicator to bring down.")] = "ewei",
+    below: Annotated[float, typer.Option(metavar="VALUE", help="How far.")] = 0.4,
+    scenario: Scenario = None,
+) -> None:
+    """Cut irrigation step by step: what it costs the farms and the economy, and what it relieves."""
+    from basinlink.analysis.restriction import Restriction
+    from basinlink.study.file import locate, read_farm_study
+
+    with reporting():
+        alone = read_farm_study(locate(study))
+        subject = None if alone else read_study(study, scenario)
+        with showing_progress():
+            found = subject.restrict() if subject else alone and Restriction(alone.restriction, name=alone.name)
+            assert found
+            relief = found.relief(region, year, indicator=indicator, below=below) if subject or region or year else None
+            found._write(out, relief)
+        say("warning", (subject.warnings if subject else ()) + found.warnings)
+    if relief is not None and len(asked := relief if region or year else relief[relief["cut"] != 0]):
+        show(
+            f"The smallest cut for {indicator} ≤ {below:g}.", asked[["region", "year", "value", "answer", "total_loss"]]
+        )
     tell_of_results(out, found._caption(), found._summary())

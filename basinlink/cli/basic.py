@@ -66,11 +66,12 @@ def map_(
 def check(study: StudyFile) -> None:
     """List every problem of a study's inputs at once, without writing anything."""
     with reporting():
-        checked = read_study(study)
-        found = checked.run().warnings  # a wrong scale shows only in the results
-        found += checked.compare().warnings if checked.scenarios else ()
+        from basinlink.checking import check_study
+
+        with showing_progress():
+            name, found = check_study(study, reading_swat)
         say("warning", found)
-        tell(f"{checked.name}: no errors, {len(found)} warnings.")
+        tell(f"{name}: no errors, {len(found)} warnings.")
 
 
 def init(

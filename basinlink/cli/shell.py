@@ -31,9 +31,13 @@ def read_study(path: Path, scenario: str | None = None) -> "basinlink.Study":
         return study if scenario is None else study.scenario(scenario)
 
 
-def tell_of_results(out: Path, title: str, frame: "pd.DataFrame") -> None:
+def show(title: str, frame: "pd.DataFrame") -> None:
     Console().print(frame_table(title, frame))
-    tell(f"Results are in {out}; open report.html in a browser.")
+
+
+def tell_of_results(out: Path, title: str, frame: "pd.DataFrame") -> None:
+    show(title, frame)
+    tell(f"Results are in {out}{'; open report.html in a browser' * (out / 'report.html').exists()}.")
 
 
 def reading_swat(share: float) -> None:

@@ -10,7 +10,7 @@ from pathlib import Path
 from basinlink.problems import InputError, listing
 
 #: With the command that each shows.
-EXAMPLES = {"arno": "run", "tuscany": "simulate"}
+EXAMPLES = {"arno": "run", "tuscany": "simulate", "restriction": "restrict"}
 
 
 def about(name: str) -> str:

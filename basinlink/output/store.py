@@ -50,36 +50,55 @@ class Analysis:
 def write_run(
     folder: Path, run: Run, inputs: Collection[Path], formats: set[str], analysis: Analysis | None = None
 ) -> None:
-    """An earlier run's other files stay if it had the same inputs, and leave if not."""
     styled = layers(run) | dict(analysis.layers if analysis else {})
     writers: dict[str, Writer] = {f"{name}.csv": csv_writer(getattr(run, name)) for name in _TABLES}
     writers[_GEOPACKAGE] = partial(write_geopackage, layers=styled)
     writers |= format_writers(run, styled, formats)
-    section = None
-    if analysis:
-        writers |= {f"{name}.csv": csv_writer(table) for name, table in analysis.tables.items()}
-        pictures = {name: draw() for name, draw in analysis.figures.items()}
-        images = {name: picture.as_bytes("png") for name, picture in pictures.items()}
-        writers |= {f"{name}.png": partial(Path.write_bytes, data=image) for name, image in images.items()}
-        described = [(pictures[name].get_suptitle(), image) for name, image in images.items()]
-        section = Section(analysis.title, analysis.text, analysis.shown, described, analysis.warnings)
-    writers["report.html"] = lambda path: text_writer(report_html(run, section))(path)
+    own, section = _draw(analysis) if analysis else ({}, None)
+    writers["report.html"] = text_writer(report_html(run, section))
+    _write(folder, writers, own, run.record, run.warnings, inputs, analysis)
 
+
+def write_alone(folder: Path, name: str, inputs: Collection[Path], analysis: Analysis) -> None:
+    """An analysis that needs no water balance. It never takes the place of a run that had one."""
+    if _GEOPACKAGE in read_manifest(folder).get("files", ()):
+        raise InputError(f"{folder}: this holds the results of another study. Choose another folder.")
+    _write(folder, {}, _draw(analysis)[0], {"name": name}, (), inputs, analysis)
+
+
+def _draw(analysis: Analysis) -> tuple[dict[str, Writer], Section]:
+    writers, images = {f"{name}.csv": csv_writer(table) for name, table in analysis.tables.items()}, []
+    for name, draw in analysis.figures.items():
+        picture = draw()
+        images.append((picture.get_suptitle(), picture.as_bytes("png")))
+        writers[f"{name}.png"] = partial(Path.write_bytes, data=images[-1][1])
+    return writers, Section(analysis.title, analysis.text, analysis.shown, images, analysis.warnings)
+
+
+def _write(
+    folder: Path,
+    writers: dict[str, Writer],
+    own: dict[str, Writer],
+    record: dict[str, Any],
+    warnings: tuple[str, ...],
+    inputs: Collection[Path],
+    analysis: Analysis | None,
+) -> None:
+    """`own` are the analysis's files. An earlier run's other files stay if it had the same inputs, and leave if not."""
     versions = {"basinlink": basinlink.__version__, "python": platform.python_version()}
     versions |= {name: metadata.version(name) for name in _LIBRARIES}
-    manifest = json.loads(json.dumps({"format": RESULTS_FORMAT, "versions": versions, **run.record}, allow_nan=False))
-    earlier = read_manifest(folder)
+    manifest = json.loads(json.dumps({"format": RESULTS_FORMAT, "versions": versions, **record}, allow_nan=False))
+    earlier, writers = read_manifest(folder), writers | own
     is_same = all(earlier.get(key) == value for key, value in manifest.items())
     analyses = dict(earlier["analyses"]) if is_same and isinstance(earlier.get("analyses"), dict) else {}
     replaced = []
     if analysis:
         replaced = analyses.get(analysis.key, {}).get("files", [])
-        own = [*(f"{name}.csv" for name in analysis.tables), *(f"{name}.png" for name in analysis.figures)]
-        analyses[analysis.key] = analysis.settings | {"warnings": analysis.warnings, "files": own}
+        analyses[analysis.key] = analysis.settings | {"warnings": analysis.warnings, "files": list(own)}
     others = [name for name in earlier.get("files", ()) if name not in (*writers, MANIFEST)]
     kept = [name for name in others if is_same and name not in replaced]
     manifest |= {"analyses": analyses} if analyses else {}
-    manifest |= {"warnings": run.warnings, "files": [*writers, *kept, MANIFEST]}
+    manifest |= {"warnings": warnings, "files": [*writers, *kept, MANIFEST]}
     writers[MANIFEST] = text_writer(json.dumps(manifest, indent=2, ensure_ascii=False, allow_nan=False) + "\n")
     write_folder(folder, writers, inputs, [name for name in others if name not in kept])
 

@@ -1,6 +1,7 @@
 """From a study file, or the same keys given in Python, to a checked specification."""
 
 import contextlib
+import os
 import tomllib
 import typing
 from collections.abc import Mapping
@@ -11,7 +12,7 @@ from pydantic import BaseModel, ValidationError
 
 from basinlink.problems import InputError, Problems
 from basinlink.study.labels import nearest
-from basinlink.study.spec import FORMAT, LandCoverSpec, StudySpec, TableSpec, WaterSpec
+from basinlink.study.spec import FORMAT, FarmStudySpec, LandCoverSpec, StudySpec, TableSpec, WaterSpec
 from basinlink.study.text import open_text
 
 S = TypeVar("S", bound=BaseModel)
@@ -29,6 +30,25 @@ _TAGS = {"<table>": TableSpec, "<land cover>": LandCoverSpec, "<number>": None, 
 
 
 def read_study_file(path: Path, problems: Problems) -> StudySpec:
+    return check_spec(_read_keys(path, problems), str(path), path.parent, problems)
+
+
+def read_farm_study(path: Path) -> FarmStudySpec | None:
+    """None for a whole study."""
+    keys = _read_keys(path, Problems())
+    return (
+        checked(FarmStudySpec, keys, str(path), path.parent)
+        if keys.keys() & {"regions", "restriction"} == {"restriction"}
+        else None
+    )
+
+
+def locate(path: str | os.PathLike[str]) -> Path:
+    """A folder stands for its study.toml."""
+    return Path(path) / "study.toml" if os.path.isdir(path) else Path(path)  # noqa: PTH112 (Path.is_dir may raise)
+
+
+def _read_keys(path: Path, problems: Problems) -> dict[str, Any]:
     text = "".join(open_text(path, None, problems).lines())
     try:
         data = tomllib.loads(text)
@@ -41,7 +61,7 @@ def read_study_file(path: Path, problems: Problems) -> StudySpec:
         raise InputError(
             f"{path}: format = {data['format']}, but this release reads format {FORMAT}. Upgrade basinlink."
         )
-    return check_spec({"name": path.stem} | data, str(path), path.parent, problems)
+    return {"name": path.stem} | data
 
 
 def check_spec(data: Mapping[str, Any], source: str, folder: Path, problems: Problems) -> StudySpec:
@@ -68,10 +88,9 @@ def check_spec(data: Mapping[str, Any], source: str, folder: Path, problems: Pro
     return StudySpec.model_construct(**sections)
 
 
-def checked(kind: type[S], keys: Mapping[str, Any], source: str) -> S:
-    """One section, given in Python."""
+def checked(kind: type[S], keys: Mapping[str, Any], source: str, folder: Path = Path()) -> S:
     try:
-        return kind.model_validate(keys)
+        return kind.model_validate(keys, context={"folder": folder})
     except ValidationError as error:
         raise InputError(*(f"{source}: {_explain(fault, kind)}" for fault in error.errors())) from None
 

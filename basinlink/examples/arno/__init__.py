@@ -14,7 +14,7 @@ Published: each region's yearly water balance (their Table 1) and its water use 
 Fitted to those tables, as constants per region: farmland share, irrigable green demand, return flow and COD.
 Made up: every boundary, the sub-basins and their months, the input-output table, and the split of water by sector."""
 
-_STUDY = """\
+STUDY = """\
 format = 1
 name = "Upper Arno (demo, partly made up)"
 
@@ -47,7 +47,7 @@ green_limit = "soil_moisture"
 def write(folder: Path) -> None:
     inputs = folder / "inputs"
     inputs.mkdir()
-    write_study_file(folder, ABOUT, _STUDY)
+    write_study_file(folder, ABOUT, STUDY)
 
     regions, subbasins = geography.regions(), geography.subbasins()
     regions.to_file(inputs / "regions.geojson", COORDINATE_PRECISION=7)

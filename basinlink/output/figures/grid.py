@@ -17,7 +17,13 @@ def grid(title: str, legend: str, scale: Scale, values: Floats, rows: list[str],
     figure = picture(title, 1.7 + len(rows) * (0.33 if is_small else 0.115))
     ax, classes = figure.add_subplot(), scale.classify(values)
     colours = np.array([[list(bytes.fromhex(str(scale.fills[name].colour)[1:])) for name in row] for row in classes])
-    ax.pcolormesh(np.arange(len(columns) + 1) - 0.5, np.arange(len(rows) + 1) - 0.5, colours / 255, edgecolor="white", linewidth=0.3)
+    ax.pcolormesh(
+        np.arange(len(columns) + 1) - 0.5,
+        np.arange(len(rows) + 1) - 0.5,
+        colours / 255,
+        edgecolor="white",
+        linewidth=0.3,
+    )
     for (row, column), value in np.ndenumerate(values) if is_small else ():
         text = (
             "∞"

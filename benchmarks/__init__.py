@@ -1,0 +1,1 @@
+"""basinlink beside the tools that it replaces. Run with: python -m benchmarks"""

@@ -1,0 +1,94 @@
+"""Makes the inputs, runs basinlink and its peer, checks that they agree, and prints times and memory.
+
+python -m benchmarks [JOB ...]
+"""
+
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from benchmarks.measure import Measured, measure
+
+
+def show(title: str, run: Measured) -> None:
+    print(f"{title:<52}{run.seconds:8.2f} s {run.peak:7.0f} MiB peak {run.added:7.0f} added", flush=True)
+
+
+def versus(
+    folder: Path, title: str, tolerance: float, job: str, *arguments: Any, peer: str = "peer", repeats: int = 3
+) -> None:
+    ours, theirs = (measure(folder, job, tool, *arguments, repeats=repeats) for tool in ("ours", peer))
+    np.testing.assert_allclose(ours.answer, theirs.answer, rtol=tolerance, err_msg=title)
+    show(f"{title}: basinlink", ours)
+    show(f"{title}: {peer}", theirs)
+    memory = (
+        f"{ours.peak / theirs.peak:.2f} of its peak memory, {ours.added / max(theirs.added, 1):.2f} of what it adds"
+    )
+    print(f"    {theirs.seconds / ours.seconds:.2f} times as fast, with {memory}; the answers agree to {tolerance:g}\n")
+
+
+def tenfold(folder: Path, title: str, job: str, small: tuple[Any, ...], large: tuple[Any, ...]) -> None:
+    one, ten = (measure(folder, job, *arguments, repeats=1) for arguments in (small, large))
+    show(title, one)
+    show(f"{title}, ten times", ten)
+    print(
+        f"    {ten.seconds / one.seconds:.1f} times the time, {ten.added / max(one.added, 1):.1f} times the added "
+        "memory\n"
+    )
+
+
+def swat(folder: Path) -> None:
+    versus(folder, f"read {(folder / 'output.sub').stat().st_size / 1e6:.0f} MB of output.sub", 1e-9, "swat", repeats=2)
+
+
+def overlay(folder: Path) -> None:
+    for regions in (49, 600):
+        versus(folder, f"overlay 5,000 on {regions}", 1e-4, "overlay", regions)
+
+
+def footprints(folder: Path) -> None:
+    for peer in ("pymrio", "bare"):
+        versus(folder, "footprints, 49 x 53", 1e-9, "footprints", peer=peer)
+    versus(folder, "a further scenario", 1e-9, "scenario")
+
+
+def whole(folder: Path) -> None:
+    versus(folder, "whole study", 1e-4, "whole", repeats=2)
+    show("whole study again, from the cache", measure(folder, "whole", "ours", repeats=2, cache=str(folder / "cache")))
+
+
+def growth(folder: Path) -> None:
+    tenfold(folder, "SWAT rows (5,000 sub-basins, 30 years)", "swat_of_size", (5000, 30), (50_000, 30))
+    tenfold(folder, "polygons (5,000 on 49)", "overlay", ("ours", 49, 5000), ("ours", 490, 50_000))
+    tenfold(folder, "years (30)", "years", (30,), (300,))
+    tenfold(folder, "raster cells (40 million)", "raster", (6325,), (20_000,))
+    show("footprints, 9,800 rows", measure(folder, "footprints", "ours", 49, 200, repeats=1))
+
+
+def draws(folder: Path) -> None:
+    versus(folder, "100,000 draws, 49 x 53", 0.01, "draws", 100_000)
+    show("100,000 draws, one worker", measure(folder, "draws", "ours", 100_000, 1))
+    show("a million draws", measure(folder, "draws", "ours", 1_000_000, repeats=1))
+
+
+def restriction(folder: Path) -> None:
+    show("restriction at the paper's size", measure(folder, "restriction", repeats=1))
+
+
+JOBS: dict[str, Callable[[Path], None]] = {
+    job.__name__: job for job in (swat, overlay, footprints, whole, growth, draws, restriction)
+}
+
+if __name__ == "__main__":
+    chosen = sys.argv[1:] or list(JOBS)
+    if not set(chosen) <= set(JOBS):
+        sys.exit(f"The jobs are: {', '.join(JOBS)}.")
+    with tempfile.TemporaryDirectory(prefix="basinlink-benchmarks-") as scratch:
+        if {"swat", "whole"} & set(chosen):
+            measure(Path(scratch), "write_study", repeats=1)
+        for name in chosen:
+            JOBS[name](Path(scratch))

@@ -1,0 +1,141 @@
+"""Seeded, made-up inputs."""
+
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from basinlink.arrays import Floats
+
+FIRST_YEAR, SIDE_M = 1991, 200_000
+CRS, ORIGIN = "EPSG:32632", np.array([550_000, 4_700_000])
+COLUMNS = (
+    "PRECIPmm SNOMELTmm PETmm ETmm SWmm PERCmm SURQmm GW_Qmm WYLDmm SYLDt/ha ORGNkg/ha ORGPkg/ha NSURQkg/ha SOLPkg/ha "
+    "SEDPkg/ha LAT_Q(mm) LATNO3kg/h GWNO3kg/ha CHOLAmic/L CBODUmg/L DOXQmg/L TNO3kg/ha"
+).split()
+# A month's mean depth, where it is not 5 mm.
+_USUAL = {"PRECIPmm": 80, "ETmm": 42, "SWmm": 90, "PERCmm": 18, "SURQmm": 17, "LAT_Q(mm)": 2}
+
+
+def tiles(count: int, seed: int, vertices: int = 200) -> gpd.GeoDataFrame:
+    """Voronoi cells that fill one square, each with about that many vertices along winding borders."""
+    chance = np.random.default_rng(seed)
+    square = shapely.box(0, 0, SIDE_M, SIDE_M)
+    cells = shapely.get_parts(
+        shapely.voronoi_polygons(shapely.multipoints(chance.random((count, 2)) * SIDE_M), extend_to=square)
+    )
+    cells = shapely.intersection(cells, square)
+    step = shapely.length(cells).mean() / (vertices - 3)
+
+    def wind(points: Floats) -> Floats:
+        points = points.round(3)
+        return points + 0.4 * step * np.sin(points[:, ::-1] / step) * np.sin(np.pi * points / SIDE_M) + ORIGIN
+
+    return gpd.GeoDataFrame(
+        {"id": range(1, count + 1)}, geometry=shapely.transform(shapely.segmentize(cells, step), wind), crs=CRS
+    )
+
+
+def write_output_sub(path: Path, area_km2: Floats, years: int) -> None:
+    """A monthly print as revision 681 lays it out, with its yearly rows and closing averages."""
+    chance, count = np.random.default_rng(1), len(area_km2)
+    usual = np.array([_USUAL.get(name, 5) for name in COLUMNS])
+    areas = [
+        f".{mantissa[0]}{mantissa[2:]}E{int(power) + 1:+03d}"
+        for mantissa, power in (f"{area:.4E}".split("E") for area in area_km2)
+    ]
+
+    def block(time: str, depths: Floats) -> bytes:
+        heads = "".join(f"BIGSUB{number:5d}        0 {time:>4}{area}" for number, area in enumerate(areas, 1))
+        digits = (depths * 1000).round().astype(int)[..., None] // 10 ** np.arange(8, -1, -1)
+        text = np.where((digits > 0) | (np.arange(9) > 4), digits % 10 + ord("0"), ord(" "))
+        fields = np.insert(text, 6, ord("."), axis=-1).reshape(count, -1)
+        return (
+            np.column_stack([np.frombuffer(heads.encode(), np.uint8).reshape(count, -1), fields, np.full(count, 10)])
+            .astype(np.uint8)
+            .tobytes()
+        )
+
+    header = "       SUB      GIS  MON   AREAkm2" + "".join(f"{name:>10}" for name in COLUMNS)
+    total = np.zeros((count, len(COLUMNS)))
+    with path.open("wb") as file:
+        file.write("\n".join(["1", "    SWAT VER 2012", *[""] * 6, header, ""]).encode())
+        for year in range(years):
+            months = (usual * chance.uniform(0.7, 1.3) * chance.uniform(0.5, 1.5, (12, count, len(COLUMNS)))).round(3)
+            file.writelines(block(str(month), depths) for month, depths in enumerate(months, 1))
+            file.write(block(str(FIRST_YEAR + year), months.sum(axis=0)))
+            total += months.sum(axis=0)
+        file.write(block(f"{years:.1f}" if years < 100 else f"{years}.", total / years))
+
+
+def io_table(regions: int, sectors: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Dense flows, half of them local, and three kinds of final demand in each region."""
+    chance, size = np.random.default_rng(2), regions * sectors
+    names = [str(number) for number in range(1, regions + 1)]
+    industries = pd.MultiIndex.from_product(
+        [names, [f"s{number}" for number in range(sectors)]], names=["region", "sector"]
+    )
+    categories = pd.MultiIndex.from_product(
+        [names, ["households", "government", "investment"]], names=["region", "category"]
+    )
+    flows = chance.random((size, size))
+    flows *= 20 / size
+    for start in range(0, size, sectors):
+        flows[start : start + sectors, start : start + sectors] *= regions
+    demand = chance.random((size, len(categories))) * 60 / len(categories)
+    return pd.DataFrame(flows, industries, industries, copy=False), pd.DataFrame(demand, industries, categories)
+
+
+def water(sectors: int) -> pd.DataFrame:
+    chance = np.random.default_rng(3)
+    rows = [
+        (f"s{number}", "other", "surface", amount, amount / 2, 100)
+        for number, amount in enumerate(chance.random(sectors) / 50)
+    ]
+    rows += [("s0", "irrigation", "groundwater", 0.3, 0.1, 60), ("s0", "irrigation", "soil", 1.4, 0, np.nan)]
+    return pd.DataFrame(rows, columns=["sector", "use", "body", "withdrawal", "discharge", "cod"])
+
+
+def volumes(regions: int, years: int) -> pd.DataFrame:
+    chance = np.random.default_rng(4)
+    index = pd.MultiIndex.from_product(
+        [range(1, regions + 1), range(FIRST_YEAR, FIRST_YEAR + years)], names=["region", "year"]
+    )
+    wetness = np.tile(chance.lognormal(0, 0.2, years), regions)[:, None] * chance.lognormal(0, 0.1, (len(index), 5))
+    names = ["precipitation", "evapotranspiration", "recharge", "runoff", "soil_moisture"]
+    return pd.DataFrame(wetness * [780, 410, 180, 170, 70], index, names).reset_index()
+
+
+def farms(districts: int, crops: int, regions: int) -> dict[str, pd.DataFrame]:
+    """The observed mixes are arbitrary, so these districts calibrate badly. That takes no less time."""
+    chance = np.random.default_rng(5)
+    index = pd.MultiIndex.from_product([range(districts), range(crops)], names=["district", "crop"])
+    columns = {"area": 200, "water": 5000, "cost": 3000, "labour": 40, "hired_labour": 15}
+    table = pd.DataFrame(
+        chance.uniform(0.05, 1, (len(index), len(columns))) * list(columns.values()), index, list(columns)
+    )
+    table = table.assign(min_area=table["area"] / 10, max_area=table["area"] * 2)
+    margins = (300 + table["water"].to_numpy()[:, None] * 0.4) * chance.lognormal(0, 0.3, (len(index), 16))
+    series = pd.DataFrame(margins, index, pd.Index(range(1996, 2012), name="year")).stack().reset_index(name="margin")
+    homes = pd.DataFrame(
+        {"district": range(districts), "region": [f"r{number % min(regions, 4)}" for number in range(districts)]}
+    )
+    return {"crops": table.reset_index(), "margins": series, "districts": homes}
+
+
+def supply_use(regions: int, products: int, sectors: int) -> dict[str, pd.DataFrame]:
+    """Each product has its main industry, and a few are by-products of others. Every region trades with every other."""
+    chance, names = np.random.default_rng(6), [f"r{number}" for number in range(regions)]
+    rows, columns = (
+        pd.MultiIndex.from_product([names, [f"{kind}{number}" for number in range(count)]])
+        for kind, count in (("p", products), ("s", sectors))
+    )
+    makes = (np.arange(products)[:, None] % sectors == np.arange(sectors)) + 0.03 * (
+        chance.random((products, sectors)) < 0.1
+    )
+    supply = np.kron(np.eye(regions), makes) * chance.uniform(500, 1500, (len(rows), len(columns)))
+    use = chance.random(supply.shape) * (1 + np.kron(np.eye(regions), np.full(makes.shape, 2 * regions)))
+    use *= (0.45 * supply.sum(axis=1) / use.sum(axis=1))[:, None]
+    return {"supply": pd.DataFrame(supply, rows, columns), "use": pd.DataFrame(use, rows, columns)}

@@ -1,0 +1,194 @@
+"""What is measured. Each job prepares its inputs, untimed, and returns the work, which gives an answer to compare."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import linalg
+
+from basinlink import Study, restrict
+from benchmarks import inputs, peers
+
+Work = Callable[[], Any]
+REGIONS, SECTORS, SUBBASINS, YEARS = 49, 53, 5000, 30
+_STUDY = """\
+format = 1
+regions = { path = "regions.gpkg", id = "id" }
+hydrology = { swat = "output.sub", subbasins = "subs1.shp", agricultural_share = 0.5 }
+economy = { table = "mrio.csv", scale = 1e6 }
+water = { coefficients = "water.csv" }
+"""
+
+
+def write_study(folder: Path) -> Work:
+    subbasins = inputs.tiles(SUBBASINS, 1).rename(columns={"id": "Subbasin"})
+    subbasins.to_file(folder / "subs1.shp")
+    inputs.tiles(REGIONS, 2).to_file(folder / "regions.gpkg")
+    inputs.write_output_sub(folder / "output.sub", subbasins.area.to_numpy() / 1e6, YEARS)
+    pd.concat(inputs.io_table(REGIONS, SECTORS), axis=1).to_csv(folder / "mrio.csv", float_format="%.6g")
+    inputs.water(SECTORS).to_csv(folder / "water.csv", index=False)
+    (folder / "study.toml").write_text(_STUDY)
+    return lambda: 0
+
+
+def swat(folder: Path, tool: str) -> Work:
+    import swat_io
+
+    if tool == "peer":
+        return lambda: peers.read_fwf(folder / "output.sub")[["P", "ET", "I", "R", "SM"]].to_numpy()
+    return lambda: np.stack(list(swat_io.read(folder / "output.sub").yearly.values())[:5], axis=-1).reshape(-1, 5)
+
+
+def swat_of_size(folder: Path, subbasins: int, years: int) -> Work:
+    import swat_io
+
+    inputs.write_output_sub(folder / "sized.sub", np.full(subbasins, 8.0), years)
+    return lambda: swat_io.read(folder / "sized.sub").yearly["recharge"].sum()
+
+
+def overlay(folder: Path, tool: str, regions: int, subbasins: int = SUBBASINS) -> Work:
+    """Ours also repairs both layers, projects them to equal area, and measures the part outside for its check."""
+    from gis import overlay, zones
+
+    layers = [inputs.tiles(subbasins, 1), inputs.tiles(regions, 2)]
+    layers[0]["rain"] = layers[0].area * np.random.default_rng(1).random(subbasins)
+    if tool == "peer":
+        import tobler  # noqa: F401 (imported before the clock starts)
+
+        return lambda: peers.interpolate(*layers, ["rain"])["rain"].to_numpy()
+
+    def work() -> Any:
+        both = (
+            zones.make_zones("layer", layer["id"].astype(str).tolist(), layer.geometry.to_numpy(), layer.crs)[0]
+            for layer in layers
+        )
+        return layers[0]["rain"].to_numpy() @ overlay.overlay(*both).shares
+
+    return work
+
+
+def _study(table: Any, regions: int, sectors: int, years: int, dry: bool = False) -> Callable[[], Study]:
+    volumes = inputs.volumes(regions, years)
+    keys: dict[str, Any] = {
+        "regions": inputs.tiles(regions, 2),
+        "hydrology": volumes if dry else volumes.assign(soil_moisture=1e4),
+    }
+    return lambda: Study(
+        region_id="id", agricultural_share=0.5, table=table, scale=1e6, coefficients=inputs.water(sectors), **keys
+    )
+
+
+def _consumption(study: Study) -> Any:
+    return study.footprint().regions.query("measure == 'withdrawals'")["consumption"].to_numpy()
+
+
+def footprints(folder: Path, tool: str, regions: int = REGIONS, sectors: int = SECTORS) -> Work:
+    """All start from one pymrio system. Ours makes a whole study of it, with every check."""
+    flows, demand = inputs.io_table(regions, sectors)
+    system = peers.system(flows, demand, inputs.water(sectors))
+    if tool == "ours":
+        make = _study(system, regions, sectors, 1)
+        return lambda: _consumption(make())
+
+    def bare() -> Any:
+        bought = demand.to_numpy().reshape(len(demand), regions, -1).sum(axis=2)
+        matrix = np.eye(len(flows)) - flows.to_numpy() / (flows.to_numpy().sum(axis=1) + bought.sum(axis=1))
+        return system.water.S.to_numpy()[0] @ linalg.lu_solve(linalg.lu_factor(matrix), bought)
+
+    return bare if tool == "bare" else lambda: system.calc_all().water.D_cba_reg.loc["blue"].to_numpy()
+
+
+def scenario(folder: Path, tool: str) -> Work:
+    """pymrio keeps its inverse, and computes the accounts again."""
+    flows, demand = inputs.io_table(REGIONS, SECTORS)
+    system = peers.system(flows, demand, inputs.water(SECTORS))
+    if tool == "ours":
+        study = _study(system, REGIONS, SECTORS, 1)()
+        return lambda: _consumption(study.scenario(final_demand={"sector": "s0", "factor": 2}))
+    system.calc_all()
+
+    def work() -> Any:
+        system.reset_all_to_coefficients()
+        system.Y = demand.mul(1 + (demand.index.get_level_values(1) == "s0"), axis=0)
+        return system.calc_all().water.D_cba_reg.loc["blue"].to_numpy()
+
+    return work
+
+
+def whole(folder: Path, tool: str) -> Work:
+    if tool == "peer":
+        import pymrio  # noqa: F401 (imported before the clock starts)
+        import tobler  # noqa: F401
+
+        return lambda: peers.whole_study(folder).to_numpy()
+
+    def work() -> Any:
+        results = Study.from_file(folder).run()
+        results.write(folder / "results")
+        return results.indicators["wei"].to_numpy()
+
+    return work
+
+
+def years(folder: Path, count: int) -> Work:
+    make = _study(
+        peers.system(*inputs.io_table(REGIONS, SECTORS), inputs.water(SECTORS)), REGIONS, SECTORS, count, dry=True
+    )
+    return lambda: make().run().indicators["wei"].sum()
+
+
+def raster(folder: Path, side: int) -> Work:
+    import rasterio
+
+    from gis import raster, zones
+
+    regions, cell = inputs.tiles(REGIONS, 2), inputs.SIDE_M / side
+    place = rasterio.Affine(cell, 0, inputs.ORIGIN[0], 0, -cell, inputs.ORIGIN[1] + inputs.SIDE_M)
+    with rasterio.open(
+        folder / "cover.tif", "w", "GTiff", side, side, 1, inputs.CRS, place, "uint8", tiled=True
+    ) as file:
+        for _, window in file.block_windows():
+            file.write(
+                np.random.default_rng(1).integers(1, 9, (1, window.height, window.width), np.uint8), window=window
+            )
+    layer = zones.make_zones("regions", regions["id"].astype(str).tolist(), regions.geometry.to_numpy(), regions.crs)[0]
+    return lambda: sum(
+        sum(areas.values()) for areas in raster.class_areas(folder / "cover.tif", layer, None, None, lambda share: None)
+    )
+
+
+def draws(folder: Path, tool: str, count: int, workers: int | None = None) -> Work:
+    """The answer is the mean of each variable."""
+    study = _study(pd.concat(inputs.io_table(REGIONS, SECTORS), axis=1), REGIONS, SECTORS, YEARS, dry=True)()
+    months = {"runoff": "tuscany", "agriculture": "tuscany"}
+    fitted = study.simulate(2, months=months)
+    order = list(fitted.covariance.index)
+    mean = fitted.fit.set_index(["region", "variable"])["mean"][order].to_numpy()
+    if tool == "peer":
+        covariance = fitted.covariance.to_numpy()
+        return lambda: (
+            np.random.default_rng(1).multivariate_normal(mean, covariance, count, method="cholesky").mean(axis=0)
+        )
+
+    def work() -> Any:
+        found = study.simulate(count, months=months, workers=workers)
+        assert len(found.sectors) and len(found.bodies)
+        return found.fit.set_index(["region", "variable"])["drawn_mean"][order].to_numpy()
+
+    return work
+
+
+def restriction(folder: Path) -> Work:
+    """Thirty districts of 55 crops, with five attributes; 20 regions, 59 products and 15 sectors; 51 cuts shared
+    both ways."""
+    from basinlink.cli.shell import showing_progress
+
+    keys = inputs.farms(30, 55, 20) | inputs.supply_use(20, 59, 15)
+
+    def work() -> Any:
+        with showing_progress():
+            return restrict(**keys, scale=1e6, sector="s0").least_cost["total_loss"].to_numpy()
+
+    return work

@@ -1,0 +1,75 @@
+"""The jobs as pandas, tobler and pymrio do them, each with its best settings."""
+
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from benchmarks.inputs import COLUMNS
+
+_READ = {"P": "PRECIPmm", "ET": "ETmm", "SM": "SWmm", "I": "PERCmm", "R": "SURQmm"}
+
+
+def read_fwf(path: Path) -> pd.DataFrame:
+    """Yearly depths by (year, sub-basin). Only the needed columns are cut, in chunks, with their types given."""
+    spans = {"sub": (6, 11), "time": (21, 25), "area": (25, 35)}
+    spans |= {
+        name: (35 + 10 * COLUMNS.index(column), 45 + 10 * COLUMNS.index(column)) for name, column in _READ.items()
+    }
+    options = {"colspecs": list(spans.values()), "names": list(spans), "dtype": float, "na_filter": False}
+    rows = pd.concat(pd.read_fwf(path, skiprows=9, header=None, chunksize=50_000, **options))
+    rows["year"] = rows["time"].where(rows["time"] > 1000).bfill()
+    months = rows[(rows["time"] <= 12) & rows["year"].notna()].groupby(["year", "sub"])
+    return months.agg({"area": "first", **dict.fromkeys(_READ, "sum"), "SM": "mean"})
+
+
+def interpolate(subbasins: gpd.GeoDataFrame, regions: gpd.GeoDataFrame, columns: list[str]) -> pd.DataFrame:
+    """Both layers are in a projected CRS already, so tobler is spared a projection. Several jobs were slower."""
+    from tobler.area_weighted import area_interpolate
+
+    return area_interpolate(subbasins, regions, extensive_variables=columns, allocate_total=False)[columns]
+
+
+def system(flows: pd.DataFrame, demand: pd.DataFrame, water: pd.DataFrame) -> Any:
+    import pymrio
+
+    made = pymrio.IOSystem(Z=flows, Y=demand)
+    blue = water.query("body != 'soil'").groupby("sector")["withdrawal"].sum()
+    made.water = pymrio.Extension(
+        "water", S=pd.DataFrame([blue[flows.index.get_level_values(1)].to_numpy()], ["blue"], flows.index)
+    )
+    return made
+
+
+def whole_study(folder: Path) -> pd.Series:
+    """WEI alone, with no check: less than a run computes."""
+    import pymrio
+
+    depths = read_fwf(folder / "output.sub")
+    volumes = depths[list(_READ)].mul(depths["area"] / 1000, axis=0).unstack("year")
+    names = [f"{name} {year:.0f}" for name, year in volumes.columns]
+    subbasins, regions = gpd.read_file(folder / "subs1.shp"), gpd.read_file(folder / "regions.gpkg")
+    subbasins = subbasins.join(volumes.set_axis(names, axis=1), on="Subbasin")
+    shared = (
+        interpolate(subbasins, regions, names).set_axis(volumes.columns, axis=1).set_axis(regions["id"].astype(str))
+    )
+
+    table, water = pd.read_csv(folder / "mrio.csv", header=[0, 1], index_col=[0, 1]), pd.read_csv(folder / "water.csv")
+    table.index = table.columns[: len(table)]
+    output = (
+        pymrio.IOSystem(Z=table.iloc[:, : len(table)], Y=table.iloc[:, len(table) :])
+        .calc_system()
+        .x.squeeze()
+        .unstack()
+    )
+    blue, green = (
+        output @ rows.groupby("sector")["withdrawal"].sum().reindex(output.columns, fill_value=0)
+        for _, rows in water.groupby(water["body"] == "soil")
+    )
+    taken = np.maximum(shared["SM"].rsub(green, axis=0), 0).div(0.7).add(blue, axis=0)
+    wei = taken.div(shared["I"].mean(axis=1) + 0.8 * shared["R"].mean(axis=1), axis=0).loc[shared.index].stack()
+    features = wei.rename_axis(["region", "year"]).reset_index(name="wei")
+    regions.assign(region=shared.index).merge(features).to_file(folder / "peer.gpkg")
+    return wei

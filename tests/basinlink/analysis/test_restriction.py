@@ -1,0 +1,86 @@
+import pandas as pd
+import pytest
+
+from basinlink import InputError
+from basinlink.analysis import restriction
+from tests.support import MRIO, command, frame, study, warned
+
+# North irrigates with 4 Mm³, of which these districts use 3. Their water is worth 0.3 and 0.1 a m³.
+CROPS = "district,crop,area,water,margin\nA,maize,300,5000,2000\nA,wheat,200,0,500\n"
+CROPS += "B,maize,300,5000,1000\nB,wheat,200,0,500\n"
+DISTRICTS = "district,region\nA,North\nB,North\n"
+
+
+@pytest.fixture(scope="module")
+def found():
+    return study().restrict(crops=frame(CROPS), districts=frame(DISTRICTS))
+
+
+def test_a_cut_lowers_withdrawals_and_return_flows(found):
+    base = study().run().indicators
+    pd.testing.assert_frame_equal(found.indicators.query("cut == 0").drop(columns="cut"), base.drop(columns="coverage"))
+    change = (
+        found.indicators.query("cut == 0.4")[["withdrawals", "net_demand"]].to_numpy()
+        - base[["withdrawals", "net_demand"]].to_numpy()
+    )
+    assert change.ravel() == pytest.approx([-1.2, -0.6, -1.2, -0.6, 0, 0, 0, 0], abs=1e-6)
+
+
+def test_the_smallest_cut(found):
+    """North's WEI in 2002 is 18 / 56, and each 1% of cut saves 0.03 Mm³."""
+    row = found.relief("North", 2002, indicator="wei", below=0.31).iloc[0]
+    assert row[["cut", "water_saved", "direct_loss"]].tolist() == pytest.approx([0.22, 0.66, 132_000], rel=1e-5)
+    assert row["answer"] == "a cut of 22% is enough" and row["total_loss"] == pytest.approx(
+        found.costs["total_loss"][22]
+    )
+    answers = found.relief(indicator="wei", below=0.15)
+    assert answers["answer"].tolist() == [
+        "no cut is needed",
+        "no cut up to 50% is enough",
+        *["it has no district to cut"] * 2,
+    ]
+    assert answers["cut"].isna().tolist() == [False, True, True, True]
+
+
+def test_least_cost_sharing_cuts_the_cheap_water_first(found):
+    assert found.sharing.query("cut == 0.2")["own_cut"].tolist() == [0, 0.4]
+    assert found.least_cost["direct_loss"][20] == pytest.approx(60_000, rel=1e-5)
+    assert (found.least_cost[["direct_loss", "total_loss"]] <= found.costs[["direct_loss", "total_loss"]]).all(
+        axis=None
+    )
+    assert (found.least_cost["water_saved"] >= found.costs["water_saved"] * (1 - 1e-6)).all()
+
+
+def test_districts_that_do_not_fit_the_study():
+    with pytest.raises(InputError, match="district A: give it a region"):
+        study().restrict(crops=frame(CROPS))
+    large = study().restrict(crops=frame(CROPS.replace("300", "300000")), districts=frame(DISTRICTS), step=0.5)
+    assert warned(large, "more than the study's 4") and warned(large, "Check the currency")
+    assert large.indicators["withdrawals"].min() > 0
+
+
+def test_the_demo(tmp_path):
+    result = command("demo", "--example", "restriction", "--out", tmp_path)
+    assert result.exit_code == 0 and "Made up" in result.stdout and "calibrate badly" not in result.stderr
+    costs = pd.read_csv(tmp_path / "costs.csv")
+    assert len(costs) == 51 and costs["water_saved"].is_monotonic_increasing and costs["direct_loss"].iloc[-1] > 0
+    assert (tmp_path / "report.html").read_text(encoding="utf-8").count("data:image/png") == 2
+
+
+def test_a_study_of_farms_alone(tmp_path, monkeypatch):
+    text = (
+        'format = 1\n[restriction]\ncrops = "crops.csv"\ndistricts = "districts.csv"\ntable = "mrio.csv"\nscale = 1e6\n'
+    )
+    for name, content in {
+        "study.toml": text + 'sector = "farms"\nstep = 0.1',
+        "crops.csv": CROPS,
+        "districts.csv": DISTRICTS,
+        "mrio.csv": MRIO,
+    }.items():
+        (tmp_path / name).write_text(content)
+    assert "no errors" in command("check", tmp_path).stdout
+    assert command("restrict", tmp_path, "--out", tmp_path / "out").exit_code == 0
+    last = pd.read_csv(tmp_path / "out/costs.csv").iloc[-1]
+    assert last["direct_loss"] == pytest.approx(300_000) and last["total_loss"] > last["direct_loss"]
+    monkeypatch.setattr(restriction, "find_spec", lambda name: None)
+    assert 'pip install ".[restrict]"' in command("restrict", tmp_path, "--out", tmp_path / "out").stderr
