@@ -136,7 +136,7 @@ class Study:
 
     def _adopt(self, inputs: Inputs) -> None:
         self._inputs = inputs
-        self.final_demand = inputs.economy.final_demand()
+        self.final_demand = inputs.economy.base_demand.copy()
         _warn(inputs.warnings, stacklevel=4)
 
     @property
@@ -162,7 +162,7 @@ class Study:
     def _results(self, demand: pd.DataFrame | pd.Series) -> Results:
         inputs = self._inputs
         outcome = inputs.outcome(inputs.use_at(inputs.economy.output_for(demand)))
-        is_base = demand.equals(inputs.economy.final_demand())
+        is_base = demand.equals(inputs.economy.base_demand)
         return Results(tabulate(inputs, outcome, None if is_base else hash_frame(pd.DataFrame(demand))), inputs.files)
 
     def footprint(
@@ -179,9 +179,14 @@ class Study:
             groups: names for sets of final-demand columns, besides those of the study file.
         """
         named = {name: [members] if isinstance(members, str) else members for name, members in (groups or {}).items()}
-        demand = pd.DataFrame(self.final_demand)
+        demand = pd.DataFrame(self.final_demand).copy()
         found = Footprint(
-            self._inputs, demand, self._results(demand), years, weight, {**self._inputs.spec.groups, **named}
+            self._inputs,
+            demand,
+            functools.partial(self._results, demand),
+            years,
+            weight,
+            {**self._inputs.spec.groups, **named},
         )
         _warn(found.warnings, stacklevel=3)
         return found

@@ -11,10 +11,30 @@ from basinlink.arrays import Floats
 
 FIRST_YEAR, SIDE_M = 1991, 200_000
 CRS, ORIGIN = "EPSG:32632", np.array([550_000, 4_700_000])
-COLUMNS = (
-    "PRECIPmm SNOMELTmm PETmm ETmm SWmm PERCmm SURQmm GW_Qmm WYLDmm SYLDt/ha ORGNkg/ha ORGPkg/ha NSURQkg/ha SOLPkg/ha "
-    "SEDPkg/ha LAT_Q(mm) LATNO3kg/h GWNO3kg/ha CHOLAmic/L CBODUmg/L DOXQmg/L TNO3kg/ha"
-).split()
+COLUMNS = [
+    "PRECIPmm",
+    "SNOMELTmm",
+    "PETmm",
+    "ETmm",
+    "SWmm",
+    "PERCmm",
+    "SURQmm",
+    "GW_Qmm",
+    "WYLDmm",
+    "SYLDt/ha",
+    "ORGNkg/ha",
+    "ORGPkg/ha",
+    "NSURQkg/ha",
+    "SOLPkg/ha",
+    "SEDPkg/ha",
+    "LAT_Q(mm)",
+    "LATNO3kg/h",
+    "GWNO3kg/ha",
+    "CHOLAmic/L",
+    "CBODUmg/L",
+    "DOXQmg/L",
+    "TNO3kg/ha",
+]
 # A month's mean depth, where it is not 5 mm.
 _USUAL = {"PRECIPmm": 80, "ETmm": 42, "SWmm": 90, "PERCmm": 18, "SURQmm": 17, "LAT_Q(mm)": 2}
 
@@ -52,6 +72,7 @@ def write_output_sub(path: Path, area_km2: Floats, years: int) -> None:
         digits = (depths * 1000).round().astype(int)[..., None] // 10 ** np.arange(8, -1, -1)
         text = np.where((digits > 0) | (np.arange(9) > 4), digits % 10 + ord("0"), ord(" "))
         fields = np.insert(text, 6, ord("."), axis=-1).reshape(count, -1)
+        fields = np.insert(fields, 10 * COLUMNS.index("CHOLAmic/L"), ord(" "), axis=1)  # SWAT prints that one wider
         return (
             np.column_stack([np.frombuffer(heads.encode(), np.uint8).reshape(count, -1), fields, np.full(count, 10)])
             .astype(np.uint8)

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from gis.errors import GisError
 from gis.projection import centre, equal_area_crs, near, project
+from gis.threads import in_threads
 from gis.zones import Shapes, Zones
 
 Floats = NDArray[np.float64]
@@ -100,7 +101,7 @@ def _pieces(sources: Shapes, targets: Shapes) -> tuple[NDArray[np.intp], NDArray
     whole = shapely.area(sources)[source]
     area = whole.copy()
     cut = ~shapely.contains(targets[target], sources[source])
-    area[cut] = shapely.area(shapely.intersection(targets[target[cut]], sources[source[cut]]))
+    area[cut] = shapely.area(in_threads(shapely.intersection, targets[target[cut]], sources[source[cut]]))
     real = area > _SLIVER * whole
     return target[real], source[real], area[real]
 

@@ -9,6 +9,7 @@ import shapely
 from numpy.typing import NDArray
 
 from gis.errors import GisError
+from gis.threads import in_threads
 from gis.zones import Shapes, Zones, repair
 
 # An edge is straight in its own CRS and curved in any other. Up to this length it bends by about ten metres.
@@ -35,7 +36,7 @@ def project(zones: Zones, crs: pyproj.CRS) -> Shapes:
     longest = _LONGEST_EDGE_M / metres
     shapes = zones.shapes.copy()
     # Coordinates far outside the CRS would be cut into millions of edges: find them first.
-    _transform(shapely.get_coordinates(shapely.centroid(shapes)), zones, crs)
+    _transform(_middles(shapes), zones, crs)
     long = shapely.length(shapes) > 2 * longest
     shapes[long] = shapely.segmentize(shapes[long], longest)
     return repair(shapely.transform(shapes, lambda points: _transform(points, zones, crs)))[0]
@@ -71,6 +72,11 @@ def bounds_in(zones: Zones, crs: pyproj.CRS) -> tuple[float, ...] | None:
     return box if np.isfinite(box).all() and west < east else None
 
 
+def _middles(shapes: Shapes) -> NDArray[np.float64]:
+    bounds = shapely.bounds(shapes[~shapely.is_empty(shapes)])
+    return np.asarray((bounds[:, :2] + bounds[:, 2:]) / 2)
+
+
 @lru_cache(maxsize=32)
 def _transformer(origin: pyproj.CRS, target: pyproj.CRS) -> pyproj.Transformer:
     """Kept, because finding the way between two datums takes longer than moving a small layer along it."""
@@ -83,7 +89,7 @@ def _transform(points: NDArray[np.float64], zones: Zones, crs: pyproj.CRS) -> ND
         transformer = _transformer(zones.crs, crs)
     except pyproj.exceptions.ProjError as error:
         raise GisError(f"{zones.source}: {zones.crs.name} cannot be placed on the Earth. {advice}") from error
-    moved = np.column_stack(transformer.transform(points[:, 0], points[:, 1]))
+    moved = in_threads(lambda part: np.column_stack(transformer.transform(*part.T)), points, least=100_000)
     if not np.isfinite(moved).all():
         raise GisError(f"{zones.source}: some coordinates lie outside {zones.crs.name}. {advice}")
     return moved

@@ -10,6 +10,7 @@ import shapely
 from numpy.typing import NDArray
 
 from gis.errors import GisError
+from gis.threads import in_threads
 
 Shapes = NDArray[Any]  # shapely geometries
 
@@ -34,8 +35,7 @@ def make_zones(source: str, ids: Sequence[str], shapes: Shapes, crs: pyproj.CRS)
     shapes = np.array(shapes, dtype=object)
     if shapely.has_z(shapes).any():
         shapes = shapely.force_2d(shapes)
-    coordinates, owner = shapely.get_coordinates(shapes, return_index=True)
-    if (broken := owner[~np.isfinite(coordinates).all(axis=1)]).size:
+    if (broken := np.flatnonzero(~np.isfinite(shapely.length(shapes)) & ~shapely.is_missing(shapes))).size:
         raise GisError(
             f"{source}: the feature with id {ids[broken[0]]!r} has coordinates that are not numbers. Redraw it."
         )
@@ -63,7 +63,7 @@ def repair(shapes: Shapes) -> tuple[Shapes, NDArray[np.intp]]:
     overlapping parts, which the default method of make_valid does not.
     """
     shapes = shapes.copy()
-    invalid = np.flatnonzero(~shapely.is_valid(shapes) & ~shapely.is_missing(shapes))
+    invalid = np.flatnonzero(~in_threads(shapely.is_valid, shapes) & ~shapely.is_missing(shapes))
     shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
     for position in np.flatnonzero(~np.isin(shapely.get_type_id(shapes), _POLYGONAL)):
         parts = shapely.get_parts(shapes[position])

@@ -1,7 +1,5 @@
 """From the districts' losses to the economy's."""
 
-from functools import lru_cache
-
 import numpy as np
 
 from basinlink.arrays import Floats, divide
@@ -48,13 +46,16 @@ class EconomyLink:
                 f"{table.source}: for the model to return this table's own output, the costs of imports, rationing and "
                 f"waste were multiplied by {self._model.penalty:g}."
             )
-        self._solve = lru_cache(None)(lambda shocks: self._model.impact(np.frombuffer(shocks)))
+        self._solved: dict[bytes, Impact] = {}
 
-    def impact(self, lost: Floats) -> Impact:
+    def impact(self, lost: Floats, remember: bool = False) -> Impact:
         """Of each district's loss, in units of currency. An industry that gains is not shocked."""
         shocks = divide(np.bincount(self._industry, lost, len(self._base)), self._base, 0.0).clip(0, 1)
+        shocks[shocks < 1e-12] = 0
         try:
-            return self._solve(np.where(shocks > 1e-12, shocks, 0.0).tobytes())
+            if (key := shocks.tobytes()) not in self._solved:
+                self._solved[key] = self._model.impact(shocks, remember)
+            return self._solved[key]
         except NoBaseline:
             raise InputError(
                 f"{self.table.source}: the solver failed on a shock. Check for negative or extreme values."

@@ -1,7 +1,7 @@
 """Who the water is for: footprints, multipliers and virtual water flows."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -39,13 +39,13 @@ class Footprint:
         self,
         inputs: Inputs,
         demand: pd.DataFrame,
-        results: Results,
+        results: Callable[[], Results],
         years: Sequence[int] | None,
         weight: str,
         groups: Mapping[str, Sequence[str]],
     ) -> None:
         economy, table, scope = inputs.economy, inputs.economy.table, inputs.scope
-        self._inputs, self._results, self._weight = inputs, results, indicator_named(weight)
+        self._inputs, self._run_study, self._weight = inputs, results, indicator_named(weight)
         chosen = select(map(as_label, years or ()), list(map(str, scope.years)), "footprint: year")
         self._steps: list[int] = np.flatnonzero(chosen).tolist()
         self._axes: dict[str, Sequence[Any]] = {
@@ -200,13 +200,20 @@ class Footprint:
         )
 
     @cached_property
+    def _results(self) -> Results:
+        return self._run_study()
+
+    @cached_property
     def _by_column(self) -> Floats:
-        """(year, measure, producing region, column)."""
-        economy = self._inputs.economy
-        volumes = by_origin(self._intensity, economy.model.solve(self._demand), economy.table.region_of)
-        if not self._inputs.water.households:
-            return volumes
-        return np.concatenate([volumes, self._water[..., -1:] * np.eye(len(self._regions))], axis=-1)
+        return self._trace(np.eye(len(self._categories)))
+
+    def _trace(self, members: Floats) -> Floats:
+        """(year, measure, producing region, group), for (column, group) sums of the final-demand columns."""
+        economy, columns = self._inputs.economy, self._demand.shape[1]
+        volumes = by_origin(
+            self._intensity, economy.model.solve(self._demand @ members[:columns]), economy.table.region_of
+        )
+        return volumes + self._water[..., -1:] * members[columns:] if self._inputs.water.households else volumes
 
     @cached_property
     def _buyers(self) -> list[str]:
@@ -216,7 +223,7 @@ class Footprint:
     @cached_property
     def _flows(self) -> Floats:
         owners = [self._buyers.index(owner or name) for owner, name in self._categories]
-        return self._by_column @ np.eye(len(self._buyers))[owners]
+        return self._trace(np.eye(len(self._buyers))[owners])
 
     def _flow_table(self, columns: dict[str, Floats]) -> pd.DataFrame:
         return long_table({**self._axes, "from_region": self._regions, "to_region": self._buyers}, columns)

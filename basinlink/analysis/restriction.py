@@ -80,6 +80,9 @@ class Restriction:
                 homes[farm.name] = region, farm.sector or (sectors[0] if len(sectors) == 1 else "")
             scale = spec.scale or (study[0].economy.scale if study else 1)
             self._economy = EconomyLink(table, scale, spec, homes, responses["value_added"][:, 0], problems)
+            for step, lost in enumerate(self._lost.T):
+                progress.report("Solving the economy", step / len(cuts))
+                self._economy.impact(lost, remember=True)
         self.calibration: pd.DataFrame = farm_tables.calibration_table(solved)
         self.weights: pd.DataFrame = farm_tables.weight_table(solved)
         self.mixes: pd.DataFrame = farm_tables.mix_table(solved, cuts)
@@ -243,12 +246,11 @@ class Restriction:
     @cached_property
     def _sharings(self) -> list[Integers]:
         """Where the cheapest for the farms would cost the economy more than cutting all alike, all are cut alike."""
-        from basinlink.restriction.response import cheapest_sharing
+        from basinlink.restriction.response import cheapest_sharings
 
         sharings = []
-        for step in range(len(self._cuts)):
+        for step, steps in enumerate(cheapest_sharings(self._saved, self._lost)):
             progress.report("Sharing the savings", step / len(self._cuts))
-            steps = cheapest_sharing(self._saved, self._lost, step)
             sharings.append(
                 np.full_like(steps, step) if self._cost(steps)["total_loss"] > self.costs["total_loss"][step] else steps
             )
@@ -272,11 +274,9 @@ class Restriction:
         return row
 
     def _costs(self, sharings: list[Integers]) -> pd.DataFrame:
-        rows: list[dict[str, float]] = []
-        for cut, steps in zip(self._cuts, sharings, strict=True):
-            progress.report("Solving the economy", len(rows) / len(sharings))
-            rows.append({"cut": cut} | self._cost(steps))
-        table = pd.DataFrame(rows)
+        table = pd.DataFrame(
+            [{"cut": cut} | self._cost(steps) for cut, steps in zip(self._cuts, sharings, strict=True)]
+        )
         volume: Floats = table["water_saved"].to_numpy() * 1e6
         return table.assign(
             **{

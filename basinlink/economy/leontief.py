@@ -19,7 +19,7 @@ def base_output(flows: Floats, final_demand: Floats) -> Floats:
 
 def technical_coefficients(flows: Floats, output: Floats) -> Floats:
     """A = Z / x₀ by column, with a zero column where x₀ ≤ 0."""
-    return np.multiply(flows, divide(1.0, output, 0.0), order="F")
+    return np.multiply(flows, divide(1.0, output, 0.0))
 
 
 class Leontief:
@@ -31,6 +31,9 @@ class Leontief:
         self.input_share: Floats = matrix.sum(axis=0)
         np.negative(matrix, out=matrix)
         matrix[np.diag_indices_from(matrix)] += 1
+        # LAPACK wants columns in a row. A matrix stored the other way is its transpose, which saves a slow copy.
+        self._turned = not matrix.flags.f_contiguous
+        matrix = matrix.T if self._turned else matrix
         norm = max(linalg.norm(matrix, 1, check_finite=False), 1.0)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", linalg.LinAlgWarning)  # a zero pivot is reported by `singular`
@@ -39,11 +42,11 @@ class Leontief:
 
     def solve(self, final_demand: Floats) -> Floats:
         """The output x that meets a final demand y."""
-        return linalg.lu_solve(self._factors, final_demand, check_finite=False)
+        return linalg.lu_solve(self._factors, final_demand, trans=int(self._turned), check_finite=False)
 
     def multipliers(self, coefficients: Floats) -> Floats:
         """v′(I − A)⁻¹ for each column v: what one unit of each industry's final demand needs in all."""
-        return linalg.lu_solve(self._factors, coefficients, trans=1, check_finite=False)
+        return linalg.lu_solve(self._factors, coefficients, trans=int(not self._turned), check_finite=False)
 
 
 def is_productive(model: Leontief, flows: Floats, output: Floats) -> bool:

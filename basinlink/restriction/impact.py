@@ -74,22 +74,26 @@ class ImpactModel:
             matrix.data,
         )
         self._solver, self._columns = highspy.Highs(), np.arange(matrix.shape[1], dtype=np.int32)
-        for option, value in {"output_flag": False, "small_matrix_value": 1e-12, "threads": 1}.items():
+        # Devex pricing, since the default's exact weights take longer to set up than a whole warm start.
+        options = {"output_flag": False, "small_matrix_value": 1e-12, "simplex_dual_edge_weight_strategy": 1}
+        for option, value in options.items():
             self._solver.setOptionValue(option, value)
         self._solver.passModel(model)
-        self._basis = None
+        self._bases: dict[float, highspy.HighsBasis] = {}
         for self.penalty in 2.0 ** np.arange(_DOUBLINGS):
             costs = self.penalty * np.array([0, frictions.import_cost, frictions.rationing_cost, 1])
             self._solver.changeColsCost(
                 len(self._columns), self._columns, np.append(np.ones(len(output)), costs.repeat(len(self._final)))
             )
             if np.abs(self.impact(np.zeros(len(output))).output).sum() <= 1e-9 * output.sum():
-                self._basis = self._solver.getBasis()
                 return
         raise NoBaseline
 
-    def impact(self, shocks: Floats) -> Impact:
-        """`shocks` is σ, the share of each industry's output that it can no longer make."""
+    def impact(self, shocks: Floats, remember: bool = False) -> Impact:
+        """`shocks` is σ, the share of each industry's output that it can no longer make.
+
+        The solver starts from the remembered answer nearest in size, so that other calls do not sway this one.
+        """
         output, frictions, none = self._output, self._frictions, np.zeros(len(self._final))
         capacity = output * np.where(shocks > 0, 1 - shocks, 1 + frictions.spare_capacity)
         most = self._makes @ capacity
@@ -107,14 +111,16 @@ class ImpactModel:
         )
         unit = shocks @ output or output.mean()  # keeps a small shock well above the solver's tolerance
         self._solver.changeColsBounds(len(self._columns), self._columns, lower / unit, upper / unit)
-        if self._basis:  # of equally good answers, always the same one
-            self._solver.setBasis(self._basis)
+        if self._bases:
+            self._solver.setBasis(self._bases[min(self._bases, key=lambda size: abs(size - unit))])
         self._solver.run()
         if self._solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             self._solver.clearSolver()
             self._solver.run()
         if self._solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             raise NoBaseline
+        if remember and shocks.any():
+            self._bases[unit] = self._solver.getBasis()
         values = np.array(self._solver.getSolution().col_value)
         values = np.where(np.abs(values) > 1e-9, values * unit, 0.0)
         change, (_, imports, rationing, waste) = values[: len(output)], values[len(output) :].reshape(4, -1)

@@ -3,14 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
 
 from basinlink.arrays import Flags, Floats, Integers
 from basinlink.restriction.calibration import Fit
 from basinlink.restriction.farmer import Farmer
 
-_NODES = 200
+_MOST_WAYS = 8000
 
 
 @dataclass(frozen=True)
@@ -42,27 +40,29 @@ def respond(farmer: Farmer, fit: Fit, cuts: Floats) -> Response:
     return Response(areas, areas @ district.water, areas @ district.value_added, utility, 1 - cuts >= least - 1e-9)
 
 
-def cheapest_sharing(saved: Floats, lost: Floats, step: int) -> Integers:
-    """Each district's cut, so that together they save what all would at `step`, for the least loss. The arrays are
-    (district, cut). Losses need not be convex, so this is a small integer programme."""
-    districts, cuts = saved.shape
-    alike, target = np.full(districts, step), saved[:, step].sum()
-    if not target > 0 or districts == 1:
-        return alike
-    limits = [
-        LinearConstraint(sparse.kron(sparse.eye(districts), np.ones((1, cuts))), 1, 1),
-        LinearConstraint(saved.ravel() / target * 1e3, 1e3),
-    ]
-    costs = lost.ravel() / (np.abs(lost).max() or 1) * 1e3
-    found = milp(
-        costs,
-        constraints=limits,
-        integrality=1,
-        bounds=Bounds(0, 1),
-        options={"node_limit": _NODES, "mip_rel_gap": 1e-3},
-    )
-    if found.x is None:
-        return alike
-    chosen, rows = found.x.reshape(saved.shape).argmax(axis=1), np.arange(districts)
-    is_better = saved[rows, chosen].sum() >= target * (1 - 1e-6) and lost[rows, chosen].sum() < lost[:, step].sum()
-    return chosen if is_better else alike
+def cheapest_sharings(saved: Floats, lost: Floats) -> list[Integers]:
+    """For each cut, every district's own step, so that together they save as much as at that cut for the least loss.
+
+    The arrays are (district, cut). Losses need not be convex, so the districts are added one at a time to a list of
+    the ways that no other beats in both saving and loss. That is exact until the list has to be thinned.
+    """
+    saving, loss, trail = np.zeros(1), np.zeros(1), []
+    for own_saved, own_lost in zip(saved, lost, strict=True):
+        saving, loss = np.add.outer(saving, own_saved).ravel(), np.add.outer(loss, own_lost).ravel()
+        order = np.lexsort((loss, -saving))
+        kept = order[loss[order] < np.minimum.accumulate(np.append(np.inf, loss[order]))[:-1]]
+        if len(kept) > _MOST_WAYS:  # even in the root of the saving, so that small savings stay finely spaced
+            places = np.sqrt(saving[kept].clip(0) / saving[kept[0]]) * _MOST_WAYS
+            kept = kept[np.unique(places.astype(int), return_index=True)[1][::-1]]
+        saving, loss = saving[kept], loss[kept]
+        trail.append(kept)
+
+    sharings = []
+    for step, (target, alike) in enumerate(zip(saved.sum(axis=0), lost.sum(axis=0), strict=True)):
+        way = max(int((saving >= target * (1 - 1e-6)).sum()) - 1, 0)
+        steps = np.full(len(saved), step)
+        if target > 0 and loss[way] < alike:
+            for district in reversed(range(len(saved))):
+                way, steps[district] = divmod(trail[district][way], saved.shape[1])
+        sharings.append(steps)
+    return sharings

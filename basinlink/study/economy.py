@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from basinlink.arrays import Flags, Floats
 from basinlink.economy.leontief import Leontief, balance_gap, base_output, is_productive
 from basinlink.economy.table import Label, Table, name_of
 from basinlink.problems import InputError, Problems, listing
-from basinlink.study.labels import as_keyword, as_label, match, unmatched
+from basinlink.study.labels import as_keyword, as_label, labels_of, match, unmatched
 
 _BALANCE_TOLERANCE = 1e-6
 
@@ -28,9 +29,11 @@ class Economy:
     def names(self, industries: Flags) -> str:
         return listing(name_of(self.table.industries[at]) for at in np.flatnonzero(industries))
 
-    def final_demand(self) -> pd.DataFrame:
+    @cached_property
+    def base_demand(self) -> pd.DataFrame:
+        """The table's own final demand. Users get copies."""
         return pd.DataFrame(
-            self.table.final_demand.copy(),
+            self.table.final_demand,
             index=pd.MultiIndex.from_tuples(self.table.industries, names=["region", "sector"]),
             columns=pd.MultiIndex.from_tuples(self.table.categories, names=["region", "category"]),
         )
@@ -52,9 +55,19 @@ class Economy:
             raise InputError(
                 "final demand: give a Series or a DataFrame indexed by (region, sector), as study.final_demand is."
             )
+        order = slice(None) if final_demand.index.equals(self.base_demand.index) else self._order(final_demand.index)
+        try:
+            values = pd.DataFrame(final_demand).to_numpy(float, na_value=np.nan)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"final demand: it holds something other than numbers ({error}).") from error
+        values = np.array(values[order])
+        if (gaps := ~np.isfinite(values).all(axis=1)).any():
+            raise InputError(f"final demand: a value is missing for {self.names(gaps)}. Put 0 where there is none.")
+        return values
+
+    def _order(self, index: pd.Index) -> list[int]:
         parts = []
-        for level, known in enumerate((self.table.regions, self.table.sectors)):
-            labels = [as_label(label) for label in final_demand.index.get_level_values(level)]
+        for labels, known in zip(labels_of(index), (self.table.regions, self.table.sectors), strict=True):
             spelling = match(labels, known)
             if strays := [label for label in labels if label not in spelling]:
                 raise InputError(f"final demand: {unmatched(strays, known)} not found in {self.table.source}.")
@@ -65,16 +78,9 @@ class Economy:
                 f"final demand: its rows and the table's differ in {listing(map(name_of, sorted(differing)))}. "
                 "Start from study.final_demand, which has them all."
             )
-        if len(position) < len(final_demand):
+        if len(position) < len(index):
             raise InputError("final demand: an industry has two rows. Keep one for each.")
-        try:
-            values = pd.DataFrame(final_demand).to_numpy(float, na_value=np.nan)
-        except (TypeError, ValueError) as error:
-            raise InputError(f"final demand: it holds something other than numbers ({error}).") from error
-        values = values[[position[label] for label in self.table.industries]]
-        if (gaps := ~np.isfinite(values).all(axis=1)).any():
-            raise InputError(f"final demand: a value is missing for {self.names(gaps)}. Put 0 where there is none.")
-        return values
+        return [position[label] for label in self.table.industries]
 
 
 def categories_of(final_demand: pd.DataFrame) -> list[Label]:

@@ -6,6 +6,7 @@ import numbers
 import re
 import unicodedata
 from collections.abc import Collection, Iterable, Sequence
+from typing import Any
 
 from basinlink.problems import InputError, listing
 
@@ -84,3 +85,11 @@ def select(wanted: Iterable[str], known: Sequence[str], what: str) -> list[bool]
         raise InputError(f"{what} {unmatched(strays, known)} not found among {listing(dict.fromkeys(known), 20)}.")
     chosen = set(spelling.values())
     return [not names or label in chosen for label in known]
+
+
+def labels_of(index: Any) -> list[list[str]]:
+    """A pandas index as ids, a list for each level."""
+    if not hasattr(index, "levels"):
+        return [[as_label(value) for value in index]]
+    texts = [[*map(as_label, level), ""] for level in index.levels]  # the code of a missing label is -1
+    return [[own[code] for code in codes.tolist()] for own, codes in zip(texts, index.codes, strict=True)]

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 from pydantic import BaseModel
 
@@ -60,10 +61,14 @@ def files_of(inputs: dict[str, Any]) -> frozenset[Path]:
 
 
 def hash_frame(frame: pd.DataFrame) -> str:
-    hashed = hashlib.sha256(repr(list(frame.columns)).encode())
+    hashed = hashlib.sha256(repr(frame.columns.tolist()).encode())
     if isinstance(frame, gpd.GeoDataFrame):
         hashed.update(str(frame.crs).encode())
         frame = frame.to_wkb(hex=True).astype(str)
+    if set(frame.dtypes) == {np.dtype(float)}:  # many times faster for an input-output table
+        for start in range(0, len(values := frame.to_numpy()), 64):
+            hashed.update(np.ascontiguousarray(values[start : start + 64]).data)
+        frame = frame.iloc[:, :0]
     hashed.update(pd.util.hash_pandas_object(frame).to_numpy().tobytes())
     return hashed.hexdigest()
 

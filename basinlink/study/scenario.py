@@ -65,7 +65,7 @@ def changed_demand(inputs: Inputs, demand: pd.DataFrame, changes: tuple[DemandCh
         # An amount is spread as the demand already is, or evenly where there is none.
         weights = chosen.clip(0) if (chosen > 0).any() else np.ones(chosen.shape)
         values[cells] = chosen * change.factor + change.add * weights / weights.sum()
-    return pd.DataFrame(values, inputs.economy.final_demand().index, demand.columns)
+    return pd.DataFrame(values, inputs.economy.base_demand.index, demand.columns)
 
 
 def with_depths(base: Inputs, depths: Depths, spec: HydrologySpec, problems: Problems) -> Inputs:

@@ -67,7 +67,7 @@ def read_grid(sheet: Sheet, layout: Layout) -> Grid:
     def numbers() -> Iterator[Floats]:
         for line, cells in body():
             limits.check_size(source, len(lines), limits.INDUSTRIES, "rows")
-            values = reader.many(cells[first:])
+            values = reader.rest_of(cells, first)
             values = np.append(values, [np.nan] * (len(labelled) - len(values)))
             given = ~np.isnan(values)
             if given[len(labelled) :].any() or (given[: len(labelled)] & ~labelled).any():

@@ -7,6 +7,7 @@ that an industry's label stands twice: left of its row, and above its column.
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 from basinlink.study.labels import as_label
@@ -73,8 +74,8 @@ def find_layout(sheet: Sheet) -> Layout | None:
 
 def _is_data(cells: Sequence[Any], first: int) -> bool:
     """Mostly numbers, at its right end."""
-    given = [cell for cell in cells[first:] if not is_blank(cell)]
-    given = given[len(given) // 2 :][:_LOOKED_AT]
+    given = list(islice((cell for cell in reversed(cells[first:]) if not is_blank(cell)), 2 * _LOOKED_AT))
+    given = given[: len(given) - len(given) // 2]
     return bool(given) and sum(map(is_number, given)) * 2 >= len(given)
 
 

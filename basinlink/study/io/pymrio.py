@@ -17,7 +17,7 @@ from basinlink.economy.table import Account, Label, Table
 from basinlink.problems import InputError, Problems, listing
 from basinlink.study.io.grid import read_grid
 from basinlink.study.io.layout import Layout
-from basinlink.study.labels import as_label
+from basinlink.study.labels import as_label, labels_of
 from basinlink.study.tables.delimited import text_sheet
 from basinlink.study.tables.frames import PARQUET, read_parquet
 from basinlink.study.tables.sheet import is_blank
@@ -43,7 +43,8 @@ class _Part:
             for own, wanted in ((self.rows, rows), (self.columns, columns))
         ]
         try:
-            return np.asarray(self.values, float)[np.ix_(*order)]
+            in_order = all((np.diff(places) > 0).all() for places in order)
+            return np.array(self.values, float) if in_order else np.asarray(self.values, float)[np.ix_(*order)]
         except (TypeError, ValueError) as error:
             raise InputError(f"{self.source}: it holds something other than numbers ({error}).") from error
 
@@ -145,9 +146,7 @@ def _in_memory(system: Any, source: str, name: str) -> _Part | None:
 
 
 def _from_frame(frame: pd.DataFrame, source: str) -> _Part:
-    rows, columns = (
-        [tuple(map(as_label, label if isinstance(label, tuple) else (label,))) for label in axis] for axis in frame.axes
-    )
+    rows, columns = (list(zip(*labels_of(axis), strict=True)) for axis in frame.axes)
     return _Part(source, rows, columns, frame.to_numpy())
 
 

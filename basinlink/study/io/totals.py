@@ -149,7 +149,11 @@ def _ends_a_run(values: Floats, at: int, counted: list[int]) -> bool:
     sample = values[:: max(len(values) // 32, 1)]
     for run in _runs(at, counted):
         gaps = np.abs(np.nancumsum(sample[:, run], axis=1) - np.nan_to_num(sample[:, [at]])).sum(axis=0)
-        if len(run) and np.abs(_sum(values, run[: gaps.argmin() + 1]) - column).sum() <= allowed:
+        if (
+            len(run)
+            and gaps.min() <= allowed
+            and np.abs(_sum(values, run[: gaps.argmin() + 1]) - column).sum() <= allowed
+        ):
             return True
     return False
 
@@ -162,6 +166,8 @@ def _sum(values: Floats, columns: list[int] | Flags) -> Floats:
     """Row sums over those columns, with gaps as zero, and without a copy of the table."""
     chosen = np.zeros(values.shape[1], bool)
     chosen[columns] = True
+    if chosen.mean() < 0.1:
+        return np.asarray(np.nansum(values[:, chosen], axis=1))
     return values.sum(axis=1, where=chosen & ~np.isnan(values))
 
 

@@ -3,15 +3,68 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import chain, islice
+from typing import Any
 
+import numpy as np
+
+from basinlink.arrays import Floats
 from basinlink.problems import InputError
 from basinlink.study.tables.sheet import Row, Sheet, filled
 from basinlink.study.text import Text
 
 _DELIMITERS = ",;\t|"
 _SAMPLE_ROWS = 60
+_LONG_LINE, _WIDE, _HEAD = 1000, 100, 12
+
+
+class WideRow(Sequence[str]):
+    """A long line whose cells after the first few are split only if they are asked for one by one."""
+
+    def __init__(self, head: list[str], tail: str, separator: str) -> None:
+        self.head, self.tail, self.separator = head, tail, separator
+
+    @classmethod
+    def of(cls, line: str, separator: str) -> "WideRow | None":
+        """None where quotation marks reach beyond its labels."""
+        quoted = line.rfind('"') + 1
+        *_, tail = parts = line[quoted:].rstrip("\n").split(separator, _HEAD)
+        if len(parts) <= _HEAD or quoted > _LONG_LINE or line.count('"') % 2:
+            return None
+        head = next(csv.reader([line.rstrip("\n")[: -len(tail) - 1]], delimiter=separator, skipinitialspace=True))
+        return cls(head, tail, separator) if len(head) >= _HEAD else None
+
+    def tail_numbers(self) -> Floats | None:
+        """None unless every cell after the head is a plain number with a decimal point."""
+        import pyarrow
+        from pyarrow import compute
+
+        try:
+            return np.asarray(
+                compute.split_pattern(pyarrow.array([self.tail]), self.separator).flatten().cast("float64")
+            )
+        except pyarrow.ArrowInvalid:
+            return None
+
+    @cached_property
+    def _cells(self) -> list[str]:
+        return self.head + self.tail.split(self.separator)
+
+    def __getitem__(self, at: Any) -> Any:
+        return self.head[at] if isinstance(at, int) and 0 <= at < len(self.head) else self._cells[at]
+
+    def __iter__(self) -> Iterator[str]:
+        yield from self.head
+        yield from self._cells[len(self.head) :]
+
+    def __len__(self) -> int:
+        return self._length
+
+    @cached_property
+    def _length(self) -> int:
+        return len(self.head) + self.tail.count(self.separator) + 1
 
 
 def text_sheet(text: Text, decimal: str | None, delimiter: str | None = None) -> Sheet:
@@ -20,18 +73,25 @@ def text_sheet(text: Text, decimal: str | None, delimiter: str | None = None) ->
     separator = delimiter or (declared[1] if declared else max(_DELIMITERS, key=lambda mark: _regularity(sample, mark)))
 
     def rows() -> Iterator[Row]:
-        # A record that swallows the blank line added at the end was opened by a quotation mark and never closed.
-        ending = iter(["\n"])
-        reader = csv.reader(chain(text.lines(), ending), delimiter=separator, skipinitialspace=True)
-        start = 1
-        try:
-            for cells in reader:
-                if reader.line_num > start and not ending.__length_hint__():  # type: ignore[attr-defined]
-                    raise csv.Error("a quotation mark is never closed")
-                yield start, cells
-                start = reader.line_num + 1
-        except csv.Error as error:
-            raise InputError(f"{text.path}, line {start}: {error}. Check the quotation marks there.") from error
+        lines, number = text.lines(), 1
+        for line in lines:
+            if len(line) > _LONG_LINE and (wide := WideRow.of(line, separator)):
+                yield number, wide
+                number += 1
+                continue
+            # A record that swallows the blank line added at the end was opened by a quotation mark and never closed.
+            ending, start = iter(["\n"]), number
+            reader = csv.reader(chain([line], lines, ending), delimiter=separator, skipinitialspace=True)
+            try:
+                for cells in reader:
+                    if start + reader.line_num > number + 1 and not ending.__length_hint__():  # type: ignore[attr-defined]
+                        raise csv.Error("a quotation mark is never closed")
+                    yield number, cells
+                    number = start + reader.line_num
+                    if len(cells) > _WIDE:  # the next line may be a wide row
+                        break
+            except csv.Error as error:
+                raise InputError(f"{text.path}, line {number}: {error}. Check the quotation marks there.") from error
 
     def content() -> Iterator[Row]:
         return islice(filled(rows()), bool(declared), None)

@@ -12,6 +12,7 @@ import numpy as np
 from basinlink.arrays import Floats
 from basinlink.problems import InputError
 from basinlink.study.labels import as_label
+from basinlink.study.tables.delimited import WideRow
 from basinlink.study.tables.sheet import Sheet
 
 
@@ -106,6 +107,17 @@ class NumberReader:
         except ValueError as error:
             return str(error)
         return "the cell is empty. Fill it in"
+
+    def rest_of(self, cells: Sequence[Any], first: int) -> Floats:
+        """As `many`, from one position on."""
+        if (
+            isinstance(cells, WideRow)
+            and self.mark == "."
+            and first <= len(cells.head)
+            and (tail := cells.tail_numbers()) is not None
+        ):
+            return np.append(self.many(cells.head[first:]), np.where(np.isfinite(tail), tail, np.nan))
+        return self.many(cells[first:])
 
     def many(self, cells: Sequence[Any]) -> Floats:
         """A row of cells, with NaN for those that are empty or no number."""

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize
 
 from basinlink import InputError, restrict
-from basinlink.restriction.response import cheapest_sharing
+from basinlink.restriction.response import cheapest_sharings
 from tests.support import SHARED, frame, needs_shared, warned
 
 TWO = "district,crop,area,water,margin\nA,maize,60,5000,2000\nA,wheat,40,0,500\n"
@@ -72,7 +72,7 @@ def test_a_simulated_farmers_weights_are_found(seed, weights):
     found = restrict(**simulated(seed, weights), step=0.5)
     ours = found.weights.set_index("attribute").loc[NAMES]
     assert found.calibration.query("best")["residual"].item() < 0.1 and len(found.calibration) == 7
-    assert (ours["low"] - 0.002 <= weights).all() and (weights <= ours["high"] + 0.002).all()
+    assert pd.Series(weights, NAMES).between(ours["low"] - 0.002, ours["high"] + 0.002).all()
     is_corner = (ours["high"] - ours["low"]).max() > 0.04
     assert is_corner or ours["weight"].tolist() == pytest.approx(weights, abs=0.02)
     if (found.mixes.query("cut == 0")["observed"] > 1).sum() > 3:  # enough crops to pin every weight down
@@ -103,10 +103,21 @@ def test_deeper_cuts_never_raise_utility_or_exceed_the_allotment(seed):
 @given(st.integers(0, 10**6))
 def test_least_cost_sharing_against_trying_every_way(seed):
     saved, lost = np.random.default_rng(seed).random((2, 3, 5)).cumsum(axis=-1) * [0, 1, 1, 1, 1]
-    chosen, rows = cheapest_sharing(saved, lost, 2), range(3)
+    chosen, rows = cheapest_sharings(saved, lost)[2], range(3)
     enough = [way for way in product(range(5), repeat=3) if saved[rows, way].sum() >= saved[:, 2].sum()]
     assert tuple(chosen) in enough and lost[rows, chosen].sum() <= lost[:, 2].sum()
-    assert lost[rows, chosen].sum() == pytest.approx(min(lost[rows, way].sum() for way in enough), rel=1e-3)
+    assert lost[rows, chosen].sum() == pytest.approx(min(lost[rows, way].sum() for way in enough))
+
+
+def test_sharing_among_many_districts_is_close_to_the_best():
+    """With rising marginal losses, the cheapest steps taken in order give a bound."""
+    chance = np.random.default_rng(1)
+    sizes, prices = chance.uniform(1, 9, (30, 1)) * np.ones(50), np.sort(chance.random((30, 50)), axis=1)
+    saved, lost = (np.pad(steps.cumsum(axis=1), [(0, 0), (1, 0)]) for steps in (sizes, sizes * prices))
+    order = prices.argsort(axis=None)
+    bounds = np.interp(saved.sum(axis=0), sizes.flat[order].cumsum(), (sizes * prices).flat[order].cumsum())
+    ours = [lost[range(30), steps].sum() for steps in cheapest_sharings(saved, lost)]
+    assert ours[5:] == pytest.approx(bounds[5:], rel=0.005)
 
 
 def test_a_district_with_no_feasible_mix_is_named():

@@ -165,3 +165,21 @@ def test_one_slip_in_a_long_table_is_noticed(column, slip):
         assert warned(study(table=table), "'Sud' only sell or only buy")
     else:
         assert f"{slip!r} only sells or only buys. Did you mean" in refusal(table=table)
+
+
+@pytest.mark.parametrize(
+    "way", [{}, {"sep": ";", "decimal": ","}, {"quoting": csv.QUOTE_NONNUMERIC}, {"quoting": csv.QUOTE_ALL}]
+)
+def test_long_lines_are_read_as_short_ones_are(tmp_path, way):
+    labels = pd.MultiIndex.from_product([["A", 'B "b"', "C\nc"], [f"food, kind {n}" for n in range(40)]])
+    table = pd.DataFrame(np.random.default_rng(1).lognormal(0, 9, (120, 120)), labels, labels)
+    table["A", "exports"] = 1e20
+    table.to_csv(tmp_path / "a.csv", **way)
+    found = read_io_table(IoTableSpec(path=tmp_path / "a.csv"), Problems())
+    assert (found.flows == table.iloc[:, :120].to_numpy()).all() and found.regions == ["A", 'B "b"', "C c"]
+    for odd in ("inf", "", "0x1F", "1_0"):
+        broken = table.astype(object)
+        broken.iloc[50, 99] = odd
+        broken.to_csv(tmp_path / "a.csv", **way)
+        with pytest.raises(InputError, match="line 93 .*column 102 "):
+            read_io_table(IoTableSpec(path=tmp_path / "a.csv"), Problems())

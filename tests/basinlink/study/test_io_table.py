@@ -148,13 +148,13 @@ def test_tables_with_no_meaningful_solution(read, rows, message):
 
 def test_negative_final_demand_that_nearly_cancels_an_output(read):
     economy, problems = read(two_sectors(["0,50,-49", "0.5,0,99.5"]))
-    assert economy.output_for(economy.final_demand()) == pytest.approx([1, 100])
+    assert economy.output_for(economy.base_demand) == pytest.approx([1, 100])
     assert warned(problems, "cancels over 90%", "A / farms")
 
 
 def test_a_negative_output_takes_no_water(read):
     economy, problems = read(two_sectors(["0,5,-6", "0,0,100"]))
-    assert economy.output_for(economy.final_demand()) == pytest.approx([0, 100])
+    assert economy.output_for(economy.base_demand) == pytest.approx([0, 100])
     assert warned(problems, "negative output", "A / farms")
 
 
