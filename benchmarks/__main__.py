@@ -53,7 +53,8 @@ def overlay(folder: Path) -> None:
 def footprints(folder: Path) -> None:
     for peer in ("pymrio", "bare"):
         versus(folder, "footprints, 49 x 53", 1e-9, "footprints", peer=peer)
-    versus(folder, "a further scenario", 1e-9, "scenario")
+    for peer in ("pymrio", "pymrio, inverse kept"):
+        versus(folder, "a further scenario", 1e-9, "scenario", peer=peer)
 
 
 def whole(folder: Path) -> None:

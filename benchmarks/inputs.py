@@ -1,42 +1,15 @@
 """Seeded, made-up inputs."""
 
-from pathlib import Path
-
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
 from basinlink.arrays import Floats
+from benchmarks.reading import FIRST_YEAR
 
-FIRST_YEAR, SIDE_M = 1991, 200_000
+SIDE_M = 200_000
 CRS, ORIGIN = "EPSG:32632", np.array([550_000, 4_700_000])
-COLUMNS = [
-    "PRECIPmm",
-    "SNOMELTmm",
-    "PETmm",
-    "ETmm",
-    "SWmm",
-    "PERCmm",
-    "SURQmm",
-    "GW_Qmm",
-    "WYLDmm",
-    "SYLDt/ha",
-    "ORGNkg/ha",
-    "ORGPkg/ha",
-    "NSURQkg/ha",
-    "SOLPkg/ha",
-    "SEDPkg/ha",
-    "LAT_Q(mm)",
-    "LATNO3kg/h",
-    "GWNO3kg/ha",
-    "CHOLAmic/L",
-    "CBODUmg/L",
-    "DOXQmg/L",
-    "TNO3kg/ha",
-]
-# A month's mean depth, where it is not 5 mm.
-_USUAL = {"PRECIPmm": 80, "ETmm": 42, "SWmm": 90, "PERCmm": 18, "SURQmm": 17, "LAT_Q(mm)": 2}
 
 
 def tiles(count: int, seed: int, vertices: int = 200) -> gpd.GeoDataFrame:
@@ -56,39 +29,6 @@ def tiles(count: int, seed: int, vertices: int = 200) -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame(
         {"id": range(1, count + 1)}, geometry=shapely.transform(shapely.segmentize(cells, step), wind), crs=CRS
     )
-
-
-def write_output_sub(path: Path, area_km2: Floats, years: int) -> None:
-    """A monthly print as revision 681 lays it out, with its yearly rows and closing averages."""
-    chance, count = np.random.default_rng(1), len(area_km2)
-    usual = np.array([_USUAL.get(name, 5) for name in COLUMNS])
-    areas = [
-        f".{mantissa[0]}{mantissa[2:]}E{int(power) + 1:+03d}"
-        for mantissa, power in (f"{area:.4E}".split("E") for area in area_km2)
-    ]
-
-    def block(time: str, depths: Floats) -> bytes:
-        heads = "".join(f"BIGSUB{number:5d}        0 {time:>4}{area}" for number, area in enumerate(areas, 1))
-        digits = (depths * 1000).round().astype(int)[..., None] // 10 ** np.arange(8, -1, -1)
-        text = np.where((digits > 0) | (np.arange(9) > 4), digits % 10 + ord("0"), ord(" "))
-        fields = np.insert(text, 6, ord("."), axis=-1).reshape(count, -1)
-        fields = np.insert(fields, 10 * COLUMNS.index("CHOLAmic/L"), ord(" "), axis=1)  # SWAT prints that one wider
-        return (
-            np.column_stack([np.frombuffer(heads.encode(), np.uint8).reshape(count, -1), fields, np.full(count, 10)])
-            .astype(np.uint8)
-            .tobytes()
-        )
-
-    header = "       SUB      GIS  MON   AREAkm2" + "".join(f"{name:>10}" for name in COLUMNS)
-    total = np.zeros((count, len(COLUMNS)))
-    with path.open("wb") as file:
-        file.write("\n".join(["1", "    SWAT VER 2012", *[""] * 6, header, ""]).encode())
-        for year in range(years):
-            months = (usual * chance.uniform(0.7, 1.3) * chance.uniform(0.5, 1.5, (12, count, len(COLUMNS)))).round(3)
-            file.writelines(block(str(month), depths) for month, depths in enumerate(months, 1))
-            file.write(block(str(FIRST_YEAR + year), months.sum(axis=0)))
-            total += months.sum(axis=0)
-        file.write(block(f"{years:.1f}" if years < 100 else f"{years}.", total / years))
 
 
 def io_table(regions: int, sectors: int) -> tuple[pd.DataFrame, pd.DataFrame]:

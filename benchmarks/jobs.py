@@ -10,8 +10,8 @@ from scipy import linalg
 
 from basinlink import Study, restrict
 from benchmarks import inputs, peers
+from benchmarks.reading import Work, write_output_sub
 
-Work = Callable[[], Any]
 REGIONS, SECTORS, SUBBASINS, YEARS = 49, 53, 5000, 30
 _STUDY = """\
 format = 1
@@ -26,26 +26,11 @@ def write_study(folder: Path) -> Work:
     subbasins = inputs.tiles(SUBBASINS, 1).rename(columns={"id": "Subbasin"})
     subbasins.to_file(folder / "subs1.shp")
     inputs.tiles(REGIONS, 2).to_file(folder / "regions.gpkg")
-    inputs.write_output_sub(folder / "output.sub", subbasins.area.to_numpy() / 1e6, YEARS)
+    write_output_sub(folder / "output.sub", subbasins.area.to_numpy() / 1e6, YEARS)
     pd.concat(inputs.io_table(REGIONS, SECTORS), axis=1).to_csv(folder / "mrio.csv", float_format="%.6g")
     inputs.water(SECTORS).to_csv(folder / "water.csv", index=False)
     (folder / "study.toml").write_text(_STUDY)
     return lambda: 0
-
-
-def swat(folder: Path, tool: str) -> Work:
-    import swat_io
-
-    if tool == "peer":
-        return lambda: peers.read_fwf(folder / "output.sub")[["P", "ET", "I", "R", "SM"]].to_numpy()
-    return lambda: np.stack(list(swat_io.read(folder / "output.sub").yearly.values())[:5], axis=-1).reshape(-1, 5)
-
-
-def swat_of_size(folder: Path, subbasins: int, years: int) -> Work:
-    import swat_io
-
-    inputs.write_output_sub(folder / "sized.sub", np.full(subbasins, 8.0), years)
-    return lambda: swat_io.read(folder / "sized.sub").yearly["recharge"].sum()
 
 
 def overlay(folder: Path, tool: str, regions: int, subbasins: int = SUBBASINS) -> Work:
@@ -101,7 +86,7 @@ def footprints(folder: Path, tool: str, regions: int = REGIONS, sectors: int = S
 
 
 def scenario(folder: Path, tool: str) -> Work:
-    """pymrio keeps its inverse, and computes the accounts again."""
+    """pymrio computes everything again, or keeps its inverse and computes only the accounts."""
     flows, demand = inputs.io_table(REGIONS, SECTORS)
     system = peers.system(flows, demand, inputs.water(SECTORS))
     if tool == "ours":
@@ -111,6 +96,7 @@ def scenario(folder: Path, tool: str) -> Work:
 
     def work() -> Any:
         system.reset_all_to_coefficients()
+        system.L = system.L if tool == "pymrio, inverse kept" else None
         system.Y = demand.mul(1 + (demand.index.get_level_values(1) == "s0"), axis=0)
         return system.calc_all().water.D_cba_reg.loc["blue"].to_numpy()
 

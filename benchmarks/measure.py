@@ -8,6 +8,7 @@ import sys
 import time
 import warnings
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -52,11 +53,11 @@ def _memory(reset: bool = False) -> float:
 
 
 def _run_task(folder: Path) -> None:
-    from benchmarks import jobs
-
     warnings.simplefilter("ignore")
     job, arguments = pickle.loads((folder / "task").read_bytes())
-    work = getattr(jobs, job)(folder, *arguments)
+    work = getattr(import_module("benchmarks.reading" if job.startswith("swat") else "benchmarks.jobs"), job)(
+        folder, *arguments
+    )
     before, start = _memory(reset=True), time.perf_counter()
     answer = work()
     seconds, peak = time.perf_counter() - start, _memory()

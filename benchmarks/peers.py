@@ -7,26 +7,11 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from benchmarks.inputs import COLUMNS
-
-_READ = {"P": "PRECIPmm", "ET": "ETmm", "SM": "SWmm", "I": "PERCmm", "R": "SURQmm"}
-
-
-def read_fwf(path: Path) -> pd.DataFrame:
-    """Yearly depths by (year, sub-basin). Only the needed columns are cut, in chunks, with their types given."""
-    spans = {"sub": (6, 11), "time": (21, 25), "area": (25, 35)}
-    spans |= {
-        name: (35 + 10 * COLUMNS.index(column), 45 + 10 * COLUMNS.index(column)) for name, column in _READ.items()
-    }
-    options = {"colspecs": list(spans.values()), "names": list(spans), "dtype": float, "na_filter": False}
-    rows = pd.concat(pd.read_fwf(path, skiprows=9, header=None, chunksize=50_000, **options))
-    rows["year"] = rows["time"].where(rows["time"] > 1000).bfill()
-    months = rows[(rows["time"] <= 12) & rows["year"].notna()].groupby(["year", "sub"])
-    return months.agg({"area": "first", **dict.fromkeys(_READ, "sum"), "SM": "mean"})
+from benchmarks.reading import READ, read_fwf
 
 
 def interpolate(subbasins: gpd.GeoDataFrame, regions: gpd.GeoDataFrame, columns: list[str]) -> pd.DataFrame:
-    """Both layers are in a projected CRS already, so tobler is spared a projection. Several jobs were slower."""
+    """Both layers are in a projected CRS already, so tobler is spared a projection."""
     from tobler.area_weighted import area_interpolate
 
     return area_interpolate(subbasins, regions, extensive_variables=columns, allocate_total=False)[columns]
@@ -48,7 +33,7 @@ def whole_study(folder: Path) -> pd.Series:
     import pymrio
 
     depths = read_fwf(folder / "output.sub")
-    volumes = depths[list(_READ)].mul(depths["area"] / 1000, axis=0).unstack("year")
+    volumes = depths[list(READ)].mul(depths["area"] / 1000, axis=0).unstack("year")
     names = [f"{name} {year:.0f}" for name, year in volumes.columns]
     subbasins, regions = gpd.read_file(folder / "subs1.shp"), gpd.read_file(folder / "regions.gpkg")
     subbasins = subbasins.join(volumes.set_axis(names, axis=1), on="Subbasin")

@@ -10,7 +10,7 @@ from scipy import sparse
 from gis.errors import GisError
 from gis.projection import centre, equal_area_crs, near, project
 from gis.threads import in_threads
-from gis.zones import Shapes, Zones
+from gis.zones import Shapes, Zones, seamless_union
 
 Floats = NDArray[np.float64]
 
@@ -108,11 +108,11 @@ def _pieces(sources: Shapes, targets: Shapes) -> tuple[NDArray[np.intp], NDArray
 
 def _outside(sources: Shapes, targets: Shapes) -> Floats:
     """The area of each source that lies in no target."""
-    union = shapely.union_all(targets)
+    union = seamless_union(targets) or shapely.union_all(targets)
     shapely.prepare(union)
     area = np.zeros(len(sources))
     apart = ~shapely.intersects(union, sources)
     area[apart] = shapely.area(sources[apart])
     cut = ~apart & ~shapely.contains(union, sources)
-    area[cut] = shapely.area(shapely.difference(sources[cut], union))
+    area[cut] = shapely.area(in_threads(lambda part: shapely.difference(part, union), sources[cut]))
     return area

@@ -73,12 +73,23 @@ def repair(shapes: Shapes) -> tuple[Shapes, NDArray[np.intp]]:
     return shapes, invalid
 
 
+def seamless_union(shapes: Shapes) -> shapely.Geometry | None:
+    """The union of shapes that share their borders vertex for vertex, which is quick; None for any others."""
+    try:
+        union = shapely.coverage_union_all(shapes)
+    except shapely.errors.GEOSException:
+        return None
+    return union if union.is_valid and abs(union.area / shapely.area(shapes).sum() - 1) < 1e-11 else None
+
+
 def overlaps(zones: Zones) -> list[tuple[str, str, float]]:
     """For each pair that overlaps: the smaller zone's id, the other's, and their common share of the smaller.
 
     Largest share first. Measured in the layer's own coordinates, where a shared border is exactly shared.
     """
     shapes = zones.shapes
+    if seamless_union(shapes):
+        return []
     suspects = np.flatnonzero(~shapely.is_empty(shapely.coverage_invalid_edges(shapes)))
     left, right = shapely.STRtree(shapes).query(shapes[suspects], predicate="intersects")
     pairs = np.unique(np.sort(np.column_stack([suspects[left], right]), axis=1), axis=0)

@@ -6,14 +6,10 @@ import os
 import shutil
 import tempfile
 from collections.abc import Callable, Collection, Mapping
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from basinlink.problems import InputError
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MANIFEST = "run.json"
 Writer = Callable[[Path], object]
@@ -21,10 +17,6 @@ Writer = Callable[[Path], object]
 
 def text_writer(text: str) -> Writer:
     return lambda path: path.write_text(text, encoding="utf-8", errors="backslashreplace", newline="\n")
-
-
-def csv_writer(frame: "pd.DataFrame") -> Writer:
-    return partial(frame.to_csv, index=False, encoding="utf-8", lineterminator="\n")
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:

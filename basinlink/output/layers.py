@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from basinlink.output import fields
-from basinlink.output.folder import Writer, csv_writer, text_writer
+from basinlink.output.csv_files import csv_writer
+from basinlink.output.folder import Writer, text_writer
 from basinlink.output.run import Run
 from basinlink.output.scales import EXTRAPOLATED, Scale, scale_for
 from basinlink.output.workbook import write_workbook

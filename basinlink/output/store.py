@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 import basinlink
-from basinlink.output.folder import MANIFEST, Writer, csv_writer, read_manifest, text_writer, write_folder
+from basinlink.output.csv_files import csv_writer
+from basinlink.output.folder import MANIFEST, Writer, read_manifest, text_writer, write_folder
 from basinlink.output.layers import format_writers, layers
 from basinlink.output.report import Section, report_html
 from basinlink.output.run import Run

@@ -116,7 +116,7 @@ def make_economy(table: Table, scale: float, problems: Problems) -> Economy:
             f"{table.source}: the table is {kind}: some industries use up all that they make, or more, so no output "
             f"can meet final demand. Check the flows and the final demand of {economy.names(suspects)}."
         )
-    sales = table.flows.clip(0).sum(axis=1) + table.final_demand.clip(0).sum(axis=1)
+    sales = output - table.final_demand.clip(None, 0).sum(axis=1)
     oddities = {
         "a negative output, which counts as no output and takes no water": output < 0,
         "purchases but no output, so their suppliers' output is solved without those purchases": (output <= 0)

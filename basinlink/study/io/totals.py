@@ -28,12 +28,15 @@ class Extras:
 def unnamed_totals(source: str, labels: list[Label], values: Floats, rows: Flags, problems: Problems) -> set[Label]:
     """Columns that equal the sum of all the others in most of `rows`, though their names do not say so."""
     candidates = np.array([not is_total(label) for label in labels])
-    half = _sum(values, candidates)[rows] / 2
-    found = set()
-    for at in np.flatnonzero(candidates):
-        matches = (np.abs(values[rows, at] - half) <= TOLERANCE / 2 * np.abs(half))[half != 0]
+    half = _sum(values, candidates) / 2
+    rows, found = rows & (half != 0), set()
+    hits = np.zeros(len(labels), int)
+    for row in np.flatnonzero(rows):
+        hits += np.abs(values[row] - half[row]) <= TOLERANCE / 2 * abs(half[row])
+    for at in np.flatnonzero(candidates & (hits > 0.6 * rows.sum())):
+        matches = np.abs(values[rows, at] - half[rows]) <= TOLERANCE / 2 * np.abs(half[rows])
         is_demand = is_final_demand(labels[at][1])
-        if len(set(half[half != 0][matches])) > 1 and matches.mean() > 0.6 and not is_demand:
+        if len(set(half[rows][matches])) > 1 and not is_demand:
             found.add(labels[at])
             if not is_output(labels[at]):
                 problems.warn(

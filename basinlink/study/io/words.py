@@ -1,6 +1,7 @@
 """What the name of a row or a column suggests."""
 
 import re
+from functools import lru_cache
 
 from basinlink.economy.table import Label
 from basinlink.study.labels import as_label
@@ -20,6 +21,7 @@ _PRIMARY_INPUT = re.compile(
 )
 
 
+@lru_cache(maxsize=1 << 16)
 def _words(text: str) -> str:
     return as_label(re.sub(r"[\W_]+", " ", text.casefold()))
 
