@@ -31,7 +31,7 @@ __all__ = [
     "restrict",
     "write_example",
 ]
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Imported on first use, so that the command line starts without the GIS stack.
 _LAZY = {

@@ -47,7 +47,8 @@ def swat(folder: Path) -> None:
 
 def overlay(folder: Path) -> None:
     for regions in (49, 600):
-        versus(folder, f"overlay 5,000 on {regions}", 1e-4, "overlay", regions)
+        for peer, tolerance in (("tobler alone", 1e-4), ("tobler, same job", 1e-9)):
+            versus(folder, f"overlay 5,000 on {regions}", tolerance, "overlay", regions, peer=peer)
 
 
 def footprints(folder: Path) -> None:
@@ -67,7 +68,13 @@ def growth(folder: Path) -> None:
     tenfold(folder, "polygons (5,000 on 49)", "overlay", ("ours", 49, 5000), ("ours", 490, 50_000))
     tenfold(folder, "years (30)", "years", (30,), (300,))
     tenfold(folder, "raster cells (40 million)", "raster", (6325,), (20_000,))
-    show("footprints, 9,800 rows", measure(folder, "footprints", "ours", 49, 200, repeats=1))
+
+
+def large(folder: Path) -> None:
+    show("9,800 rows, from a pymrio system", measure(folder, "footprints", "ours", 49, 200, repeats=1))
+    measure(folder, "write_large_table", repeats=1)
+    show("9,800 rows, from Parquet", measure(folder, "large_table", repeats=1))
+    versus(folder, "solving a table that is 3% full", 1e-9, "solve", peer="SuperLU")
 
 
 def draws(folder: Path) -> None:
@@ -81,7 +88,7 @@ def restriction(folder: Path) -> None:
 
 
 JOBS: dict[str, Callable[[Path], None]] = {
-    job.__name__: job for job in (swat, overlay, footprints, whole, growth, draws, restriction)
+    job.__name__: job for job in (swat, overlay, footprints, whole, growth, large, draws, restriction)
 }
 
 if __name__ == "__main__":

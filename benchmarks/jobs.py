@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import linalg
+from scipy import linalg, sparse
+from scipy.sparse.linalg import splu
 
 from basinlink import Study, restrict
+from basinlink.economy.leontief import Leontief
 from benchmarks import inputs, peers
 from benchmarks.reading import Work, write_output_sub
 
@@ -39,10 +41,11 @@ def overlay(folder: Path, tool: str, regions: int, subbasins: int = SUBBASINS) -
 
     layers = [inputs.tiles(subbasins, 1), inputs.tiles(regions, 2)]
     layers[0]["rain"] = layers[0].area * np.random.default_rng(1).random(subbasins)
-    if tool == "peer":
+    if tool != "ours":
         import tobler  # noqa: F401 (imported before the clock starts)
 
-        return lambda: peers.interpolate(*layers, ["rain"])["rain"].to_numpy()
+        ready = peers.repaired_and_projected if tool == "tobler, same job" else lambda layer: layer
+        return lambda: peers.interpolate(ready(layers[0]), ready(layers[1]), ["rain"])["rain"].to_numpy()
 
     def work() -> Any:
         both = (
@@ -83,6 +86,28 @@ def footprints(folder: Path, tool: str, regions: int = REGIONS, sectors: int = S
         return system.water.S.to_numpy()[0] @ linalg.lu_solve(linalg.lu_factor(matrix), bought)
 
     return bare if tool == "bare" else lambda: system.calc_all().water.D_cba_reg.loc["blue"].to_numpy()
+
+
+def write_large_table(folder: Path) -> Work:
+    pd.concat(inputs.io_table(REGIONS, 200), axis=1).to_parquet(folder / "large.parquet")
+    return lambda: 0
+
+
+def large_table(folder: Path) -> Work:
+    make = _study(folder / "large.parquet", REGIONS, 200, 1)
+    return lambda: _consumption(make())
+
+
+def solve(folder: Path, tool: str) -> Work:
+    """A table in which each region's industries trade among themselves, and only 1% of the other flows exist."""
+    flows, demand = (part.to_numpy() for part in inputs.io_table(REGIONS, SECTORS))
+    is_local = np.kron(np.eye(REGIONS), np.ones((SECTORS, SECTORS))) > 0
+    flows = flows * (is_local | (np.random.default_rng(1).random(flows.shape) < 0.01))
+    output = flows.sum(axis=1) + demand.sum(axis=1)
+    if tool == "ours":
+        return lambda: Leontief(flows, output).solve(demand)
+    matrix = sparse.csc_array(np.eye(len(flows)) - flows / output)
+    return lambda: splu(matrix, "MMD_AT_PLUS_A").solve(demand)
 
 
 def scenario(folder: Path, tool: str) -> Work:

@@ -11,10 +11,17 @@ from benchmarks.reading import READ, read_fwf
 
 
 def interpolate(subbasins: gpd.GeoDataFrame, regions: gpd.GeoDataFrame, columns: list[str]) -> pd.DataFrame:
-    """Both layers are in a projected CRS already, so tobler is spared a projection."""
+    """Its defaults were the fastest: with n_jobs or another spatial_index it took longer."""
     from tobler.area_weighted import area_interpolate
 
     return area_interpolate(subbasins, regions, extensive_variables=columns, allocate_total=False)[columns]
+
+
+def repaired_and_projected(layer: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """What basinlink does first: invalid polygons alone are repaired, and areas are made equal."""
+    shapes, is_invalid = layer.geometry.copy(), ~layer.is_valid
+    shapes[is_invalid] = shapes[is_invalid].make_valid()
+    return layer.set_geometry(shapes).to_crs("+proj=laea +lon_0=11 +lat_0=43 +datum=WGS84")
 
 
 def system(flows: pd.DataFrame, demand: pd.DataFrame, water: pd.DataFrame) -> Any:

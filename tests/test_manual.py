@@ -1,5 +1,6 @@
 """The manual's examples run, and its figures are today's."""
 
+import re
 import shutil
 import tomllib
 
@@ -9,7 +10,7 @@ import pytest
 from basinlink import Study
 from basinlink.examples.arno import published
 from basinlink.study import spec
-from tests.support import STUDY, VOLUMES, blocks, by_region, frame, page, study, table_rows
+from tests.support import ROOT, STUDY, VOLUMES, blocks, by_region, command, frame, page, regions, study, table_rows
 
 
 @pytest.fixture
@@ -22,6 +23,28 @@ def test_the_readme_shows_what_the_demo_prints(demo):
     printed = [line.split() for line in demo[1].stdout.splitlines()]
     shown = [line.split() for line in blocks("README.md", "text")[0].splitlines()]
     assert [line for line in printed if line in shown] == shown
+
+
+def test_the_commands(tmp_path, monkeypatch):
+    """Those of the first study run in order, in an empty folder; the other pages' run beside the demo."""
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "nation.csv").write_text(",farms,households,exports\nfarms,10,70,20\n")
+    (tmp_path / "activity.csv").write_text("region,sector,share\nNorth,farms,0.2\nSouth,farms,0.1\n")
+    regions().to_file(tmp_path / "regions.gpkg")
+    pages = ["docs/first-study.md", "docs/maps.md", "docs/preparing.md"]
+    assert {f"docs/{path.name}" for path in ROOT.glob("docs/*.md") if "```sh\nbasinlink" in page(path)} == set(pages)
+    for line in (line for name in pages for block in blocks(name, "sh") for line in block.splitlines()):
+        words, _, remark = line.partition("#")
+        assert command(*words.split()[1:]).exit_code == (2 if "status 2" in remark else 0), line
+
+
+def test_links_lead_somewhere():
+    for path in (ROOT / "README.md", *ROOT.glob("docs/*.md")):
+        for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page(path)):
+            linked = path.parent / target if target else path
+            headings = re.findall(r"(?m)^#+ (.*)", page(linked)) if anchor else []
+            assert linked.exists(), target
+            assert not anchor or anchor in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings]
 
 
 def test_the_python_examples(demo, tmp_path, monkeypatch):

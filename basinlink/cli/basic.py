@@ -49,7 +49,7 @@ def map_(
     labels: Annotated[bool, typer.Option(help="Name the regions on the map.")] = True,
 ) -> None:
     """Draw the maps and charts of a study."""
-    from basinlink.output.figures.files import write_figures
+    from basinlink.cli.figures import write_figures
     from basinlink.output.folder import MANIFEST, read_manifest
 
     with reporting():

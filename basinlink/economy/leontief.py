@@ -57,7 +57,7 @@ def is_productive(model: Leontief, flows: Floats, output: Floats) -> bool:
     """
     if flows.min() >= 0:
         return bool((model.solve(np.ones(len(output))) > 0).all())
-    if divide(np.abs(flows).sum(axis=0), output, 0.0).max() < 1:
+    if divide(sum(np.abs(row) for row in flows), output, 0.0).max() < 1:
         return True
     absolute = Leontief(np.abs(flows), output)
     if not absolute.singular and (absolute.solve(np.ones(len(output))) > 0).all():

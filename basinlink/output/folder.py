@@ -5,6 +5,7 @@ import json
 import os
 import shutil
 import tempfile
+import time
 from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,8 @@ from typing import Any
 from basinlink.problems import InputError
 
 MANIFEST = "run.json"
+_STAGE, _PLAN = ".basinlink-", "plan"
+_ABANDONED_SECONDS = 24 * 3600
 Writer = Callable[[Path], object]
 
 
@@ -22,6 +25,7 @@ def text_writer(text: str) -> Writer:
 def read_manifest(folder: Path) -> dict[str, Any]:
     """Empty where there is none. `files` holds only plain names."""
     try:
+        recover(folder)
         manifest = json.loads((folder / MANIFEST).read_bytes())
         return {**manifest, "files": [name for name in manifest["files"] if Path(name).name == name != ".."]}
     except (OSError, ValueError, KeyError, TypeError):
@@ -65,7 +69,7 @@ def write_files(files: Mapping[Path, bytes]) -> None:
     folder = next(iter(files)).parent
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".basinlink-", dir=folder) as stage:
+        with tempfile.TemporaryDirectory(prefix=_STAGE, dir=folder) as stage:
             for path, data in files.items():
                 (Path(stage) / path.name).write_bytes(data)
             for path in files:
@@ -96,10 +100,21 @@ def _refuse_to_destroy(folder: Path, names: Collection[str], inputs: Collection[
             raise InputError(f"{path}: another program, such as QGIS, has edits to it open. Close it there first.")
 
 
+def recover(folder: Path) -> None:
+    """Put back the earlier results of a run that was killed during its swap, and clear what killed runs left."""
+    for stage in folder.glob(f"{_STAGE}*"):
+        with contextlib.suppress(OSError, ValueError):
+            if (stage / _PLAN).is_file():
+                if any((stage / "new").iterdir()):
+                    _roll_back(folder, stage)
+                shutil.rmtree(stage)
+            elif time.time() - stage.stat().st_mtime > _ABANDONED_SECONDS:
+                shutil.rmtree(stage)
+
+
 def _stage_and_swap(folder: Path, writers: Mapping[str, Writer], outdated: list[str]) -> None:
-    stage = Path(tempfile.mkdtemp(prefix=".basinlink-", dir=folder))
+    stage = Path(tempfile.mkdtemp(prefix=_STAGE, dir=folder))
     new, old = stage / "new", stage / "old"
-    moves: list[tuple[Path, Path]] = []
     try:
         new.mkdir()
         old.mkdir()
@@ -108,16 +123,32 @@ def _stage_and_swap(folder: Path, writers: Mapping[str, Writer], outdated: list[
         # All old files leave before any new one arrives, so that two runs are never mixed, and the manifest
         # leaves last and arrives first, so that it vouches for whatever is there.
         names = sorted(writers, key=lambda name: name == MANIFEST)
-        plan = [(folder / name, old / name) for name in outdated + names if os.path.lexists(folder / name)]
-        for origin, target in plan + [(new / name, folder / name) for name in reversed(names)]:
-            origin.replace(target)
-            moves.append((origin, target))
+        (stage / _PLAN).write_text("\n".join(names), encoding="utf-8")
+        for name in outdated + names:
+            if os.path.lexists(folder / name):
+                (folder / name).replace(old / name)
+        for name in reversed(names):
+            (new / name).replace(folder / name)
     except BaseException:
         try:
-            for origin, target in reversed(moves):
-                target.replace(origin)
+            if (stage / _PLAN).is_file():
+                _roll_back(folder, stage)
         except OSError as error:
             raise InputError(f"{folder}: the results could not be written; the earlier ones are in {old}.") from error
         shutil.rmtree(stage, ignore_errors=True)
         raise
+    with contextlib.suppress(OSError):
+        (stage / _PLAN).unlink()
     shutil.rmtree(stage, ignore_errors=True)
+
+
+def _roll_back(folder: Path, stage: Path) -> None:
+    """A planned file that is no longer among the new ones has been moved in."""
+    waiting = {path.name for path in (stage / "new").iterdir()}
+    planned = (stage / _PLAN).read_text(encoding="utf-8").splitlines()
+    for name in planned if waiting <= set(planned) else ():  # else the plan itself was cut short, and nothing moved
+        if name not in waiting and Path(name).name == name:
+            (folder / name).replace(stage / "new" / name)
+    for path in sorted((stage / "old").iterdir(), key=lambda path: path.name != MANIFEST):
+        path.replace(folder / path.name)
+    (stage / _PLAN).unlink()

@@ -19,7 +19,7 @@ P = ParamSpec("P")
 WIDTH = 7.0  # inches: a journal's full page
 INK, FAINT = "#1c1c1c", "#6b6b6b"
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
-BLUE, SKY, GREEN, ORANGE, RED, PINK = "#0072b2", "#56b4e9", "#009e73", "#e69f00", "#d55e00", "#cc79a7"
+BLUE, SKY, GREEN, RED, PINK = "#0072b2", "#56b4e9", "#009e73", "#d55e00", "#cc79a7"
 # For scripts that DejaVu Sans lacks, where the machine has them.
 _FALLBACK_FONTS = ("Noto Sans CJK JP", "Noto Sans Thai", "Noto Sans Devanagari", "Microsoft YaHei", "Arial Unicode MS")
 

@@ -1,6 +1,8 @@
 import errno
 import hashlib
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import geopandas as gpd
@@ -165,3 +167,22 @@ def test_causes_add_up_and_match_a_hand_calculation():
     # North withdraws 8 and 18 of a fixed 56; its green demand is 40, of 30 and 25.
     assert results.causes("wei").iloc[1, 2:].tolist() == pytest.approx([13 / 56, 0, 5 / 56, 0])
     assert results.causes("gwsi").iloc[1, 2:].tolist() == pytest.approx([40 / 27.5, 40 / 25 - 40 / 27.5, 0, 0])
+
+
+KILLED = """
+import os, pathlib, sys
+from basinlink import Results
+real, calls = pathlib.Path.replace, iter(range(99))
+results = Results.read(sys.argv[1])
+pathlib.Path.replace = lambda origin, target: os._exit(9) if next(calls) == int(sys.argv[3]) else real(origin, target)
+results.write(sys.argv[2])
+"""
+
+
+@pytest.mark.parametrize("moves", [0, 3, 8])
+def test_a_run_killed_at_any_step_loses_nothing(earlier, tmp_path, tmp_path_factory, moves):
+    earlier[1].write(other := tmp_path_factory.mktemp("other"))
+    assert subprocess.run([sys.executable, "-c", KILLED, other, tmp_path, str(moves)]).returncode == 9
+    if moves:
+        Results.read(tmp_path)
+    assert {path: data for path, data in snapshot(tmp_path).items() if moves or path in earlier[0]} == earlier[0]
