@@ -45,7 +45,7 @@ def class_areas(
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
             with rasterio.open(path.resolve()) as raster:
                 return _measure(raster, path, zones, band, _system(raster, path, crs), progress)
-    except (rasterio.errors.RasterioError, pyproj.exceptions.ProjError, UnicodeError) as error:
+    except (OSError, rasterio.errors.RasterioError, pyproj.exceptions.ProjError, UnicodeError) as error:
         raise GisError(
             f"{path}: the file cannot be read as a raster ({error.__cause__ or error}). Export it again as GeoTIFF; "
             "for polygons, name their column of classes with column."

@@ -7,11 +7,12 @@ import numpy as np
 import pyproj
 import shapely
 
-from gis.projection import equal_area_crs, near, project
+from gis.projection import distances_from, equal_area_crs, near, project
 from gis.zones import Shapes, Zones
 
 # Neighbours widen the frame unless they would make it this many times larger.
 _MOST_CONTEXT = 2.5
+_FAR_M = 7_000_000
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,13 @@ def make_view(zones: Zones, focus: Sequence[int], also: Zones | None = None) -> 
     """Frame the zones at `focus` and any in `also`, with the others where there is room."""
     crs = equal_area_crs(zones.take(focus))
     shapes = np.full(len(zones.ids), shapely.Polygon(), object)
-    nearby = near(zones, zones.take(focus), _MOST_CONTEXT)
+    nearby = sorted({*near(zones, zones.take(focus), _MOST_CONTEXT), *focus})
+    # On a plane centred here, the far side of the Earth would turn inside out.
+    is_far = distances_from(zones.take(nearby), zones.take(focus)) > _FAR_M
+    if np.isin(nearby, focus)[is_far].any():
+        crs = pyproj.CRS("+proj=eqearth +datum=WGS84 +units=m")
+    else:
+        nearby = [at for at, far in zip(nearby, is_far, strict=True) if not far]
     shapes[nearby] = project(zones.take(nearby), crs)
     core = [*shapes[list(focus)], *(project(also, crs) if also else ())]
     inner, outer = (shapely.total_bounds(part) for part in (core, [*core, *shapes]))

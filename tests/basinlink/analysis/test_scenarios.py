@@ -67,7 +67,7 @@ def test_final_demand_and_no_stale_results():
     assert more.final_demand.to_numpy().ravel() == pytest.approx([33, 22, 90, 100, 16.5, 11, 35, 40])
     same(more.run(), subject.run(more.final_demand))
     more.final_demand *= 0
-    assert more.run().indicators["withdrawals"].sum() == 0 and subject.final_demand.sum(axis=None) == 280
+    assert more.run().indicators["withdrawals"].sum() == 0 and subject.final_demand.sum().sum() == 280
     subject.final_demand *= 2
     same(subject.scenario().run(), subject.run())
 

@@ -1,9 +1,11 @@
 from itertools import combinations
 from xml.etree import ElementTree
 
+import geopandas as gpd
 import matplotlib
 import numpy as np
 import pytest
+import shapely
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import to_hex
 
@@ -14,9 +16,9 @@ from tests.support import AWKWARD, boxes, command, made_up_study, study
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore::basinlink.StudyWarning")  # a missing glyph
 
 
-def painted(ax, results):
+def painted(ax, results, shapes=None):
     """The colour and the hatches over the middle of each region."""
-    middles = [shape.centroid.coords[0] for shape in results._run.view.shapes]
+    middles = [shape.centroid.coords[0] for shape in (results._run.view.shapes if shapes is None else shapes)]
     return [
         [
             (to_hex(part.get_facecolor()[0]) if len(part.get_facecolor()) else None, part.get_hatch())
@@ -121,3 +123,23 @@ def test_summaries_for_notebooks(awkward):
     card = awkward[0]._repr_html_()
     assert "&lt;script&gt;" in card and "<script" not in card and "<td>60%</td>" in card
     assert "<td>North</td><td>1</td><td>0.5</td><td>160</td><td>300</td>" in study()._repr_html_()
+
+
+@pytest.mark.parametrize("south", [(10, 20, 40, 50), (-150, -60, -100, -20)])
+def test_regions_among_those_of_the_whole_world(tmp_path, south):
+    corners = {
+        "North": (-20, 50, 40, 70),
+        "South": south,
+        "antipodes": (-180, -80, -150, -20),
+        "east": (150, 0, 180, 60),
+    }
+    layer = gpd.GeoDataFrame(
+        {"code": list(corners)}, geometry=[shapely.box(*box) for box in corners.values()], crs=4326
+    )
+    results = study(regions=layer).run()
+    results.write(tmp_path)
+    view = results._run.view
+    assert len(painted(results.plot().axes[0], results, view.shapes[-2:])[0]) == 1
+    assert shapely.area(view.shapes[-2:]) == pytest.approx(
+        layer[:2].segmentize(1).to_crs(6933).area.to_numpy(), rel=0.001
+    )

@@ -100,7 +100,7 @@ def test_the_command_and_results_that_say_estimate(tmp_path):
 def by_location_quotients(merged, outputs):
     """Each country buys min(1, LQ) of a product at home, and the rest from the others by their output."""
     shares = (outputs / outputs.sum()).to_numpy().T
-    quotient = np.minimum(shares / (outputs.sum(axis=1) / outputs.sum(axis=None)).to_numpy(), 1)
+    quotient = np.minimum(shares / (outputs.sum(axis=1) / outputs.sum().sum()).to_numpy(), 1)
 
     def trade(supply, demand, size, uses):
         others = shares[..., None] * (1 - np.eye(len(size))) / (1 - shares[:, None])
