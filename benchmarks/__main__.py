@@ -47,7 +47,7 @@ def swat(folder: Path) -> None:
 
 def overlay(folder: Path) -> None:
     for regions in (49, 600):
-        for peer, tolerance in (("tobler alone", 1e-4), ("tobler, same job", 1e-9)):
+        for peer, tolerance in (("tobler alone", 1e-4), ("tobler, same job", 1e-7)):  # tobler's areas are float32
             versus(folder, f"overlay 5,000 on {regions}", tolerance, "overlay", regions, peer=peer)
 
 

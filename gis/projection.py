@@ -54,8 +54,8 @@ def centroids(zones: Zones) -> NDArray[np.float64]:
 def distances_from(zones: Zones, others: Zones) -> NDArray[np.float64]:
     """Metres over the ground from the centre of `others` to each zone; infinite for one that cannot be placed."""
     places = _transformer(zones.crs, pyproj.CRS("EPSG:4326")).transform(*_middles(zones.shapes).T)
-    start = (np.full(len(zones.ids), value) for value in centre(others))
-    return np.nan_to_num(pyproj.Geod(ellps="WGS84").inv(*start, *places)[2], nan=np.inf)
+    longitude, latitude = (np.full(len(zones.ids), value) for value in centre(others))
+    return np.nan_to_num(pyproj.Geod(ellps="WGS84").inv(longitude, latitude, places[0], places[1])[2], nan=np.inf)
 
 
 def near(zones: Zones, others: Zones, reach: float = 0.1) -> list[int]:

@@ -68,8 +68,9 @@ class BlockReader:
         while chunk := self._file.read(CHUNK_BYTES):
             chunk += self._file.readline(CHUNK_BYTES)
             self._progress(self._file.tell())
-            text = chunk.rstrip(b" \t\r\n\x1a")
-            if chunk.count(b"\n", len(text)) != 1:  # the end of the file, or blank lines
+            ending = chunk[-4096:]
+            if ending.count(b"\n", len(ending.rstrip(b" \t\r\n\x1a"))) != 1:  # the end of the file, or blank lines
+                text = chunk.rstrip(b" \t\r\n\x1a")
                 resume = self._file.tell()
                 if self._file.read(4096).strip(b" \t\r\n\x1a"):
                     self._file.seek(resume)

@@ -5,6 +5,7 @@ field that does not fit the column's usual pattern goes through a strict regular
 """
 
 import re
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,8 +24,8 @@ _POWERS = 10.0 ** np.arange(120)
 def integers(fields: Bytes) -> NDArray[np.int64]:
     """Right-aligned whole numbers, one per row of `fields`; -1 where a row holds anything else."""
     places = np.ascontiguousarray(fields.T)
-    value, negative, valid = _signed(places)
-    return np.where(valid & ~negative & (places[-1] - _ZERO < 10), value, -1)
+    value, negative, valid = _signed(places, len(places))
+    return np.where(valid & ~negative & (places[-1] - _ZERO < 10), value, -1).astype(np.int64)
 
 
 def reals(fields: Bytes) -> Floats:
@@ -37,7 +38,7 @@ def reals(fields: Bytes) -> Floats:
     scientific = point < len(places) - 4 and bool((sample[-4] == _EXPONENT).mean() > 0.5)
     decimals = places[point + 1 : -4 if scientific else None]
 
-    digits, negative, valid = _signed(places[:point])
+    digits, negative, valid = _signed(places[:point], len(places) - 1)
     digits, valid_decimals = _append(digits, decimals)
     valid &= valid_decimals & (places[point] == _POINT) & (len(decimals) > 0)
     if scientific:
@@ -60,10 +61,13 @@ def _one_real(field: bytes) -> float:
     return value if np.isfinite(value) else np.nan
 
 
-def _signed(places: Bytes) -> tuple[NDArray[np.int64], Flags, Flags]:
-    """Read blanks, an optional minus, then digits: the magnitude, the sign, and whether the row had that form."""
+def _signed(places: Bytes, digits: int) -> tuple[NDArray[np.int64], Flags, Flags]:
+    """Read blanks, an optional minus, then digits: the magnitude, the sign, and whether the row had that form.
+
+    The magnitude has room for that many `digits`.
+    """
     rows = places.shape[1]
-    value = np.zeros(rows, np.int64)
+    value: Any = np.zeros(rows, np.int32 if digits <= 9 else np.int64)
     negative, begun, valid = np.zeros(rows, bool), np.zeros(rows, bool), np.ones(rows, bool)
     for place in places:
         blank, minus, digit = place == _BLANK, place == _MINUS, place - _ZERO
