@@ -3,8 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from functools import cached_property
+from collections.abc import Iterator
 from itertools import chain, islice
 from typing import Any
 
@@ -12,7 +11,7 @@ import numpy as np
 
 from basinlink.arrays import Floats
 from basinlink.problems import InputError
-from basinlink.study.tables.sheet import Row, Sheet, filled
+from basinlink.study.tables.sheet import Row, Sheet, WideRow, filled
 from basinlink.study.text import Text
 
 _DELIMITERS = ",;\t|"
@@ -20,14 +19,12 @@ _SAMPLE_ROWS = 60
 _LONG_LINE, _WIDE, _HEAD = 1000, 100, 12
 
 
-class WideRow(Sequence[str]):
-    """A long line whose cells after the first few are split only if they are asked for one by one."""
-
+class LongLine(WideRow):
     def __init__(self, head: list[str], tail: str, separator: str) -> None:
         self.head, self.tail, self.separator = head, tail, separator
 
     @classmethod
-    def of(cls, line: str, separator: str) -> "WideRow | None":
+    def of(cls, line: str, separator: str) -> "LongLine | None":
         """None where quotation marks reach beyond its labels."""
         quoted = line.rfind('"') + 1
         *_, tail = parts = line[quoted:].rstrip("\n").split(separator, _HEAD)
@@ -37,7 +34,6 @@ class WideRow(Sequence[str]):
         return cls(head, tail, separator) if len(head) >= _HEAD else None
 
     def tail_numbers(self) -> Floats | None:
-        """None unless every cell after the head is a plain number with a decimal point."""
         import pyarrow
         from pyarrow import compute
 
@@ -48,22 +44,10 @@ class WideRow(Sequence[str]):
         except pyarrow.ArrowInvalid:
             return None
 
-    @cached_property
-    def _cells(self) -> list[str]:
-        return self.head + self.tail.split(self.separator)
-
-    def __getitem__(self, at: Any) -> Any:
-        return self.head[at] if isinstance(at, int) and 0 <= at < len(self.head) else self._cells[at]
-
-    def __iter__(self) -> Iterator[str]:
-        yield from self.head
-        yield from self._cells[len(self.head) :]
+    def tail_cells(self) -> list[Any]:
+        return list(self.tail.split(self.separator))
 
     def __len__(self) -> int:
-        return self._length
-
-    @cached_property
-    def _length(self) -> int:
         return len(self.head) + self.tail.count(self.separator) + 1
 
 
@@ -75,7 +59,7 @@ def text_sheet(text: Text, decimal: str | None, delimiter: str | None = None) ->
     def rows() -> Iterator[Row]:
         lines, number = text.lines(), 1
         for line in lines:
-            if len(line) > _LONG_LINE and (wide := WideRow.of(line, separator)):
+            if len(line) > _LONG_LINE and (wide := LongLine.of(line, separator)):
                 yield number, wide
                 number += 1
                 continue

@@ -1,16 +1,33 @@
 """A DataFrame, or a Parquet file, as rows of cells."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from basinlink.arrays import Floats
 from basinlink.problems import InputError
 from basinlink.study import limits
-from basinlink.study.tables.sheet import Row, Sheet, filled
+from basinlink.study.tables.sheet import Row, Sheet, WideRow, filled
 
 PARQUET = b"PAR1"
 _CELLS_AT_ONCE = 1 << 20
+
+
+class NumberRow(WideRow):
+    def __init__(self, labels: list[Any], values: Floats) -> None:
+        self.head, self._values = labels, values
+
+    def tail_numbers(self) -> Floats:
+        return self._values
+
+    def tail_cells(self) -> list[Any]:
+        return list(self._values.tolist())
+
+    def __len__(self) -> int:
+        return len(self.head) + len(self._values)
 
 
 def frame_sheet(frame: pd.DataFrame, source: str, decimal: str | None, *, labelled: bool = False) -> Sheet:
@@ -22,10 +39,15 @@ def frame_sheet(frame: pd.DataFrame, source: str, decimal: str | None, *, labell
     corner = [frame.index.names[at] if frame.columns.nlevels == 1 else None for at in levels]
     step = max(_CELLS_AT_ONCE // max(frame.shape[1], 1), 1)
 
-    def body() -> Iterator[list[object]]:
+    is_matrix = labelled and bool(levels) and set(frame.dtypes) == {np.dtype(float)}
+
+    def body() -> Iterator[Sequence[Any]]:
         for start in range(0, len(frame), step):
             part = frame.iloc[start : start + step]
             index = [part.index.get_level_values(level).tolist() for level in levels]
+            if is_matrix:
+                yield from map(NumberRow, map(list, zip(*index, strict=True)), np.ascontiguousarray(part.to_numpy()))
+                continue
             for at, values in enumerate(part.to_numpy(object).tolist()):
                 yield [None if cell is pd.NA else cell for cell in (*(level[at] for level in index), *values)]
 
@@ -34,11 +56,11 @@ def frame_sheet(frame: pd.DataFrame, source: str, decimal: str | None, *, labell
             yield 0, [*corner, *frame.columns.get_level_values(level)]
         yield from filled(enumerate(body(), 1))
 
-    return Sheet(source, rows, decimal, plain=True, size=len(frame))
+    return Sheet(source, rows, "." if is_matrix else decimal, plain=True, size=len(frame))
 
 
 def read_parquet(path: Path) -> pd.DataFrame:
-    from pyarrow import parquet
+    from pyarrow import default_memory_pool, parquet
 
     try:
         with path.open("rb") as file:
@@ -46,7 +68,10 @@ def read_parquet(path: Path) -> pd.DataFrame:
             limits.check_size(path, size.num_rows * size.num_columns, limits.CELLS, "cells")
             table = parquet.ParquetFile(file).read()
             table.validate(full=True)  # else damaged text fails only when it is first used
-            return table.to_pandas()
+            frame = table.to_pandas()
+            del table
+            default_memory_pool().release_unused()
+            return frame
     except InputError:
         raise
     except Exception as error:  # pyarrow's own errors, and pandas' on damaged metadata

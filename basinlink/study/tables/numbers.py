@@ -12,8 +12,7 @@ import numpy as np
 from basinlink.arrays import Floats
 from basinlink.problems import InputError
 from basinlink.study.labels import as_label
-from basinlink.study.tables.delimited import WideRow
-from basinlink.study.tables.sheet import Sheet
+from basinlink.study.tables.sheet import Sheet, WideRow
 
 
 def _grammar(mark: str, other: str) -> re.Pattern[str]:

@@ -1,11 +1,14 @@
 """Rows of cells: what every kind of table is read as."""
 
 import re
+from abc import abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import islice, takewhile
 from typing import Any, Self
 
+from basinlink.arrays import Floats
 from basinlink.study.labels import as_label
 
 Row = tuple[int, Sequence[Any]]  # its line or row number, and its cells
@@ -65,6 +68,30 @@ class Sheet:
                     yield number, [""] * area.columns.start + list(cells[area.columns.start : area.columns.stop])
 
         return replace(self, rows=lambda: filled(rows()), size=min(self.size, len(area.rows)))
+
+
+class WideRow(Sequence[Any]):
+    """A row whose cells after the first few are made one by one only if they are asked for that way."""
+
+    head: list[Any]
+
+    @abstractmethod
+    def tail_numbers(self) -> Floats | None:
+        """None unless every cell after the head is a plain number, with a point for any decimals."""
+
+    @abstractmethod
+    def tail_cells(self) -> list[Any]: ...
+
+    @cached_property
+    def _cells(self) -> list[Any]:
+        return self.head + self.tail_cells()
+
+    def __getitem__(self, at: Any) -> Any:
+        return self.head[at] if isinstance(at, int) and 0 <= at < len(self.head) else self._cells[at]
+
+    def __iter__(self) -> Iterator[Any]:
+        yield from self.head
+        yield from self._cells[len(self.head) :]
 
 
 def is_blank(cell: object) -> bool:
