@@ -1,8 +1,9 @@
 """The commands that ask more of a study than its indicators."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -17,6 +18,9 @@ from basinlink.cli.shell import (
     showing_progress,
     tell_of_results,
 )
+
+if TYPE_CHECKING:
+    from basinlink import Study
 
 Workers = Annotated[int | None, typer.Option(metavar="N", help="By default, one for each core, up to 8.")]
 
@@ -67,13 +71,7 @@ def simulate(
     scenario: Scenario = None,
 ) -> None:
     """Draw synthetic years: how often each region is scarce, and in which month."""
-    with reporting():
-        subject = read_study(study, scenario)
-        with showing_progress():
-            found = subject.simulate(draws, seed, fit=fit, workers=workers)
-        say("warning", found._results.warnings + found.warnings)
-        found.write(out)
-    tell_of_results(out, found._caption(), found._summary())
+    _analyse(study, scenario, out, lambda subject: subject.simulate(draws, seed, fit=fit, workers=workers))
 
 
 def sensitivity(
@@ -85,13 +83,7 @@ def sensitivity(
     scenario: Scenario = None,
 ) -> None:
     """Find which parameter moves each region's indicators most, and where a class changes."""
-    with reporting():
-        subject = read_study(study, scenario)
-        with showing_progress():
-            found = subject.sensitivity(year=year, samples=samples, seed=seed)
-        say("warning", found._results.warnings)
-        found.write(out)
-    tell_of_results(out, found._caption(), found._summary())
+    _analyse(study, scenario, out, lambda subject: subject.sensitivity(year=year, samples=samples, seed=seed))
 
 
 def ensemble(
@@ -103,13 +95,12 @@ def ensemble(
     scenario: Scenario = None,
 ) -> None:
     """Run many SWAT runs of one basin, for bands and agreement. An interrupted job resumes."""
-    with reporting():
-        subject = read_study(study, scenario)
-        with showing_progress():
-            found = subject.ensemble(members, workers=workers, scheduler=scheduler, resume=out / ".members")
-        say("warning", found._results.warnings + found.warnings)
-        found.write(out)
-    tell_of_results(out, found._caption(), found._summary())
+    _analyse(
+        study,
+        scenario,
+        out,
+        lambda subject: subject.ensemble(members, workers=workers, scheduler=scheduler, resume=out / ".members"),
+    )
 
 
 def restrict(
@@ -138,4 +129,14 @@ def restrict(
         show(
             f"The smallest cut for {indicator} ≤ {below:g}.", asked[["region", "year", "value", "answer", "total_loss"]]
         )
+    tell_of_results(out, found._caption(), found._summary())
+
+
+def _analyse(study: Path, scenario: str | None, out: Path, ask: "Callable[[Study], Any]") -> None:
+    with reporting():
+        subject = read_study(study, scenario)
+        with showing_progress():
+            found = ask(subject)
+        say("warning", found._results.warnings + getattr(found, "warnings", ()))
+        found.write(out)
     tell_of_results(out, found._caption(), found._summary())

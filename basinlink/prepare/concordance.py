@@ -89,6 +89,7 @@ def split_sector(table: Any, sector: str, parts: Any, *, purchases: Any = None, 
         old = io_table(table, problems, [as_label(sector)])
         sector = old.sectors[select([as_label(sector)], old.sectors, f"{old.source}: sector").index(True)]
         given = records(parts, "parts", (Column("region", "label", optional=True), *amounts), problems)
+        given.refuse_twins("sector")
         given.relabel("region", old.regions, old.source)
         weights, shares = _grouped(given, "region"), {}
         names = [name for own in weights.values() for name in own]
@@ -125,7 +126,9 @@ def _concordance(given: Any, name: str, problems: Problems) -> Records:
         given = pd.DataFrame({"from": list(given), "to": list(given.values())}) if given else None
     if given is None:
         return Records(name, [], {})
-    return records(given, name, (Column("from", "label"), Column("to", "label")), problems)
+    pairs = records(given, name, (Column("from", "label"), Column("to", "label")), problems)
+    pairs.refuse_twins("to")
+    return pairs
 
 
 def _read_water(coefficients: Any, table: Table, problems: Problems) -> WaterUse:

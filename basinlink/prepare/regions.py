@@ -56,7 +56,8 @@ def regionalize(
     if method not in ("charm", "flq") or not (0 <= delta < 1 and 0 <= decay <= 5):
         raise InputError('regionalize: method is "charm" or "flq", delta is from 0 to below 1, and decay from 0 to 5.')
     with building() as problems:
-        rows = records(activity, "activity", _COLUMNS, Problems())
+        rows = records(activity, "activity", _COLUMNS, problems)
+        rows.refuse_twins("region")
         whole = io_table(table, problems, (row["sector"] for row in rows.rows))
         if split is None and len(whole.regions) > 1:
             raise InputError(

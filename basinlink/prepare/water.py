@@ -43,11 +43,16 @@ def irrigation(
         return_share: of the withdrawals, to groundwater, at `cod` mg/l.
     """
     _check_shares(surplus=surplus, return_share=return_share, groundwater_share=groundwater_share)
-    columns = (*_PLACE, Column("area", units=("ha",)), Column("need", units=_PER_HECTARE))
+    columns = (
+        *_PLACE,
+        Column("crop", "label", optional=True),
+        Column("area", units=("ha",)),
+        Column("need", units=_PER_HECTARE),
+    )
     rows = []
-    with building():
+    with building() as problems:
         for row in records(
-            crops, "crops", (*columns, Column("green", optional=True, units=_PER_HECTARE)), Problems()
+            crops, "crops", (*columns, Column("green", optional=True, units=_PER_HECTARE)), problems
         ).rows:
             rows += _blue(row, "irrigation", row["area"] * row["need"] * (1 + surplus), groundwater_share, return_share)
             use = "irrigation" if row["need"] else "rainfed"
@@ -69,8 +74,8 @@ def livestock(
     usual = {as_keyword(animal): litres for animal, litres in starter_table(3).itertuples(index=False)}
     columns = (*_PLACE, Column("animal", "label"), Column("heads"), Column("litres", optional=True))
     rows = []
-    with building():
-        for row in records(herds, "herds", columns, Problems()).rows:
+    with building() as problems:
+        for row in records(herds, "herds", columns, problems).rows:
             litres = usual.get(as_keyword(row["animal"])) if math.isnan(row["litres"]) else row["litres"]
             if litres is None:
                 known = starter_table(3)["animal"]

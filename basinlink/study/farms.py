@@ -60,6 +60,7 @@ def read_farms(spec: RestrictionSpec, problems: Problems) -> list[Farm]:
     )
     problems.stop_on_errors()
     assert crops
+    crops.refuse_twins("district")
     grown: dict[str, list[Row]] = {}
     for (name, _), row in crops.by("district", "crop").items():
         grown.setdefault(name, []).append(row)

@@ -52,6 +52,7 @@ def from_io_table(table: Table, problems: Problems) -> SupplyUse:
 def read_supply_use(spec: RestrictionSpec, problems: Problems) -> SupplyUse:
     assert spec.supply and spec.use
     supply, use = _read(spec.supply, "supply", problems), _read(spec.use, "use", problems)
+    use = _spelt_as(use, supply)
     supply = _products_down(supply, use, spec.supply_rows)
     products, industries = (
         _shared(supply.rows, use.rows, supply, use),
@@ -124,6 +125,17 @@ def _layout(sheet: Sheet) -> Layout | None:
         if all(is_data[start : start + 2]) and (labels := texts[start][-1] + 1) <= start:
             return Layout(rows[start - labels : start], start, 0, labels, [])
     return None
+
+
+def _spelt_as(table: Matrix, other: Matrix) -> Matrix:
+    """One table's header may be in capitals."""
+    known = {*other.rows, *other.columns}
+    folded = {name_of(label).casefold(): label for label in sorted(known)}
+    rows, columns = (
+        [label if label in known else folded.get(name_of(label).casefold(), label) for label in side]
+        for side in (table.rows, table.columns)
+    )
+    return replace(table, rows=rows, columns=columns)
 
 
 def _turned(table: Matrix) -> Matrix:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -15,7 +16,7 @@ from basinlink.study.tables.numbers import NumberReader
 from basinlink.study.tables.opening import open_sheet
 from basinlink.study.tables.sheet import Row, Sheet, cell_at, is_blank
 
-_WITH_UNIT = re.compile(r"(.*?)\s*[(\[](.*)[)\]]")
+_WITH_UNIT = re.compile(r"(.*?)\s*[(\[（](.*)[)\]）]")
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,17 @@ class Records:
             )
         for row in self.rows:
             row[column] = counterpart.get(row[column], "")
+
+    def refuse_twins(self, column: str) -> None:
+        """For a column whose labels are joined to nothing, where a slip would quietly start a group of its own."""
+        first: dict[str, str] = {}
+        for row in self.rows:
+            folded = unicodedata.normalize("NFKC", row[column]).casefold().rstrip(".,;:")
+            if first.setdefault(folded, row[column]) != row[column]:
+                raise InputError(
+                    f"{row['place']}: {column} {row[column]!r} is almost {first[folded]!r}. Spell them alike, or name "
+                    "them more distinctly."
+                )
 
     def by(self, *columns: str) -> dict[tuple[Any, ...], dict[str, Any]]:
         """The records by key. Two with one key are an error."""

@@ -162,3 +162,16 @@ def test_smoothing():
 def test_an_exchange_without_a_solution():
     with pytest.raises(InputError, match="endless water"):
         prepare.exchange(frame("body,losses,groundwater,surface\ngroundwater,1,0,2\nsurface,1,0.6,0"))
+
+
+def test_builders_pass_on_the_readers_warnings_and_notice_slips(tmp_path):
+    (tmp_path / "a.csv").write_bytes("region,sector,area,need,share\nCittà,a,1,1,0.5".encode("cp1252"))
+    for build in (
+        prepare.irrigation,
+        lambda path: prepare.regionalize(frame(",a,y,exports\na,0,8,2", index_col=0), path),
+    ):
+        with pytest.warns(StudyWarning) as caught:
+            build(tmp_path / "a.csv")
+        assert any("Windows-1252" in str(warning.message) for warning in caught)
+    with pytest.raises(InputError, match="'ALL' is almost 'All'"):
+        prepare.aggregate(mrio(), regions={"North": "All", "South": "ALL"})

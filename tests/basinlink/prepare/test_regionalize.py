@@ -73,6 +73,7 @@ def test_trade_falls_with_distance():
         ("Total,farms,10\n", "", "jobs of the whole table are unknown"),
         ("Total,farms,10", "Total,farms,5", "the regions have 7 of a total jobs of 5"),
         ("North,mills", "North,mils", "did you mean 'mills'"),
+        ("North,mills", "NORTH,mills", "region 'NORTH' is almost 'North'"),
         ("jobs", "people", "give one of output, jobs and share"),
     ],
 )

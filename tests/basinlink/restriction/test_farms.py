@@ -136,6 +136,8 @@ def test_a_district_with_no_feasible_mix_is_named():
         ({"crops": frame(TWO).assign(max_area=50)}, "outside min_area and max_area"),
         ({"margins": frame("crop,year,margin\nmaize,2001,5")}, "no row for wheat in 2001"),
         ({"districts": frame("district,allotment\nA,5")}, "allotment's unit"),
+        ({"crops": frame(TWO.replace("A,wheat", "a.,wheat"))}, "district 'a.' is almost 'A'"),
+        ({"districts": frame("district,allotment （gallons）\nA,5")}, "allotment's unit"),
         ({"supply": "a.csv"}, "both supply and use"),
     ],
 )

@@ -55,7 +55,7 @@ def test_the_slightest_shock_has_a_slight_effect():
 def test_a_by_product_by_hand():
     """Estates make 0.4 of food a unit. Farms lose 2, which frees 0.16 of domestic seed; 4.6 more of estates give
     1.84."""
-    table = supply_use(supply=frame(SUPPLY, index_col=0), use=frame(USE, index_col=0), supply_rows="products")
+    table = supply_use(supply=frame(SUPPLY, index_col=0), use=frame(USE.upper(), index_col=0), supply_rows="products")
     found = ImpactModel(table, FRICTIONS).impact(np.array([0.02, 0]))
     assert found.output == pytest.approx([-2, 4.6]) and found.waste == pytest.approx([0, 2.76])
     assert found.value_added == pytest.approx([-1.8, 1.84])
