@@ -249,7 +249,9 @@ class Study:
             samples: Sobol's base sample, rounded up to a power of two.
         """
         spec = overridden(self._inputs.spec.sensitivity, spreads or {}, "sensitivity")
-        return Sensitivity(self._inputs, self._use(), self._results(self.final_demand), spec, year, samples, seed)
+        found = Sensitivity(self._inputs, self._use(), self._results(self.final_demand), spec, year, samples, seed)
+        _warn(found.warnings, stacklevel=3)
+        return found
 
     def ensemble(
         self,

@@ -36,6 +36,7 @@ _HIGHEST = {
     "agricultural_share": 1,
     "purification_rate": 1,
 }
+_UNSURE = 0.25
 _STEPS = 50  # each way, in the search for a change of class
 
 
@@ -102,6 +103,9 @@ class Sensitivity:
         self.regions: pd.DataFrame = long_table(
             axes, {"value": base, "class": grades[0, _STEPS], "most": most, "other_class": other}
         )
+        self.warnings: tuple[str, ...] = ()
+        if (widest := np.nan_to_num(columns["confidence"]).max()) > _UNSURE:
+            self.warnings = (f"Some of Sobol's indices are known only to ±{widest:.2f}. Take more samples.",)
 
     def plot(self, indicator: str = "ewei") -> "Picture":
         """Each parameter's share of the indicator's variance, by region."""
@@ -129,6 +133,7 @@ class Sensitivity:
             tables,
             {"sensitivity": self.plot},
             self._settings,
+            self.warnings,
         )
         self._results._write_with(folder, analysis)
 
@@ -162,7 +167,7 @@ class Sensitivity:
         return self.regions.query("indicator == 'ewei'").drop(columns="indicator")
 
     def _repr_html_(self) -> str:
-        return card("Sensitivity", self._caption(), self._summary(), ())
+        return card("Sensitivity", self._caption(), self._summary(), self.warnings)
 
 
 def _classes(values: Floats) -> np.ndarray:

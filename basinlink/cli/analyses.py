@@ -124,7 +124,7 @@ def restrict(
             assert found
             relief = found.relief(region, year, indicator=indicator, below=below) if subject or region or year else None
             found._write(out, relief)
-        say("warning", (subject.warnings if subject else ()) + found.warnings)
+        say("warning", (found._study[2].warnings if found._study else ()) + found.warnings)
     if relief is not None and len(asked := relief if region or year else relief[relief["cut"] != 0]):
         show(
             f"The smallest cut for {indicator} ≤ {below:g}.", asked[["region", "year", "value", "answer", "total_loss"]]
@@ -137,6 +137,6 @@ def _analyse(study: Path, scenario: str | None, out: Path, ask: "Callable[[Study
         subject = read_study(study, scenario)
         with showing_progress():
             found = ask(subject)
-        say("warning", found._results.warnings + getattr(found, "warnings", ()))
+        say("warning", found._results.warnings + found.warnings)
         found.write(out)
     tell_of_results(out, found._caption(), found._summary())

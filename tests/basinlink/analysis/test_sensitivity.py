@@ -27,3 +27,8 @@ def test_every_parameter_reaches_the_model(demo, tmp_path):
     assert moved | {"concession_cap"} == set(SensitivitySpec.model_fields) and found["total"].notna().all()
     capped = study(parameters={"concession_cap": 0.5}).sensitivity(samples=8).indices
     assert "concession_cap" in set(capped.query("low != high")["parameter"])
+
+
+def test_too_few_samples_are_reported():
+    assert "more samples" in study().sensitivity(samples=8).warnings[0]
+    assert study().sensitivity().warnings == ()

@@ -52,7 +52,7 @@ def test_the_share_of_the_known_part(tmp_path, saving, keys):
 
 def test_tiles_change_nothing(tmp_path, monkeypatch):
     monkeypatch.setattr(raster, "_TILE", 7)
-    path = write(tmp_path / "a.tif", np.kron(CELLS, np.ones((10, 10))), PLACE * Affine.scale(0.1))
+    path = write(tmp_path / "a.tif", np.kron(CELLS, np.ones((10, 10))), Affine(400, 0, 4.4e6, 0, -500, 2.31e6))
     subject = study(agricultural_share={"path": path, "preset": "corine"}, regions=regions().to_crs(4326))
     assert shares(subject) == pytest.approx(SHARES, abs=1e-4)
 
