@@ -1,6 +1,5 @@
 """Reading a vector layer in any format that GDAL knows, and settling its coordinate system."""
 
-import os
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -16,7 +15,7 @@ import pyogrio.errors
 import pyproj
 
 from gis import limits
-from gis.errors import GisError
+from gis.errors import GisError, check_exists
 from gis.export import SHAPEFILE_PARTS
 from gis.projection import bounds_in
 from gis.zones import Zones
@@ -84,8 +83,7 @@ def layers_with_columns(folder: Path, columns: set[str]) -> list[Path]:
 
 @contextmanager
 def _reading(path: Path) -> Iterator[None]:
-    if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises for an overlong name)
-        raise GisError(f"{path}: no such file. Check the path.")
+    check_exists(path)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # GDAL's remarks on ring order and Z or M values, none of which matter

@@ -1,6 +1,5 @@
 """The area of each class of a raster within each zone."""
 
-import os
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -20,7 +19,7 @@ from rasterio.windows import Window
 from shapely import affinity
 
 from gis import limits
-from gis.errors import GisError
+from gis.errors import GisError, check_exists
 from gis.projection import equal_area_crs, project
 from gis.zones import Zones
 
@@ -38,8 +37,7 @@ def class_areas(
 
     Only the tiles under the zones are read. `crs` overrides the raster's own.
     """
-    if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises for an overlong name)
-        raise GisError(f"{path}: no such file. Check the path.")
+    check_exists(path)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)

@@ -136,8 +136,8 @@ class Restriction:
         self, region: str | None = None, year: int | None = None, *, indicator: str = "ewei", below: float = 0.4
     ) -> pd.DataFrame:
         """The smallest `cut` in a region's own districts that brings its indicator to `below` or less, with what it
-        saves
-        and costs; by default for every region and year. Where no cut does, those are empty, and `answer` says so."""
+        saves and costs; by default for every region and year. Where no cut does, those are empty, and `answer`
+        says so."""
         scope, name = self._need_study()[0].scope, indicator_named(indicator)
         assert self._water
         wanted = (

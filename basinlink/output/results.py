@@ -13,6 +13,7 @@ from basinlink.output.markup import card, worst_years
 from basinlink.output.run import CAUSES, Run, indicator_named
 from basinlink.output.scales import Breaks
 from basinlink.output.store import Analysis, read_run, write_run
+from basinlink.output.tables import long_table
 from basinlink.problems import InputError
 from basinlink.water.indicators import MAIN
 
@@ -77,9 +78,8 @@ class Results:
             raise InputError(f"causes are given for {', '.join(MAIN)}, not by body.")
         run = self._run
         average, parts = run.causes(name)
-        index = pd.MultiIndex.from_product([run.ids, run.years], names=["region", "year"])
-        columns = {cause: part.T.ravel() for cause, part in zip(CAUSES, parts, strict=True)}
-        return pd.DataFrame({"average": average.repeat(len(run.years)), **columns}, index).reset_index()
+        columns = {cause: part.T for cause, part in zip(CAUSES, parts, strict=True)}
+        return long_table({"region": run.ids, "year": run.years}, {"average": average[:, None], **columns})
 
     def plot(
         self, indicator: str = "ewei", year: int | str = "worst", *, breaks: Breaks = None, labels: bool = True

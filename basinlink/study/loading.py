@@ -1,6 +1,5 @@
 """Reading every input of a study and joining them by label, with all problems reported at once."""
 
-import os
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -27,7 +26,7 @@ from basinlink.study.spec import HydrologySpec, LandCoverSpec, ParametersSpec, S
 from basinlink.study.tables.records import Records
 from basinlink.study.water.sources import Water, join_water, read_tables
 from basinlink.water.use import DIRECT
-from gis.errors import GisError
+from gis.errors import GisError, check_exists
 from swat_io import SwatError
 
 Progress = Callable[[float], None]
@@ -133,8 +132,8 @@ def _read_hydrology(
     attempt(check_balance, balance, regions, scored, problems)
     found.scope = scope = attempt(Scope, regions, scored, balance and balance.years)
     if not scope or not balance:
-        if isinstance(spec.agricultural_share, LandCoverSpec):
-            attempt(_check_exists, spec.agricultural_share.path)
+        if isinstance(spec.agricultural_share, LandCoverSpec) and isinstance(spec.agricultural_share.path, Path):
+            attempt(check_exists, spec.agricultural_share.path)
         return found
 
     if isinstance(spec.agricultural_share, LandCoverSpec):
@@ -147,11 +146,6 @@ def _read_hydrology(
     if tables["long_term_precipitation"] or spec.long_term_precipitation is None:
         found.bias = attempt(lambda: regional.bias_factors(tables["long_term_precipitation"], balance, scope, problems))
     return found
-
-
-def _check_exists(path: object) -> None:
-    if isinstance(path, Path) and not os.path.exists(path):  # noqa: PTH110 (Path.exists raises for an overlong name)
-        raise InputError(f"{path}: no such file. Check the path.")
 
 
 def needed_components(parameters: ParametersSpec | None) -> list[str]:
